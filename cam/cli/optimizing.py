@@ -40,6 +40,9 @@ def optimize(
     reference_log: Annotated[
         str | None, Option(metavar="CSV", help="The same from a good run, to compare with.")
     ] = None,
+    report: Annotated[
+        bool, Option("--report", help="Also write an HTML page that compares before and after.")
+    ] = False,
     json: Json = False,
 ) -> None:
     """Set a program's feeds and speeds from the real cut, and touch nothing else."""

@@ -38,6 +38,7 @@ class Optimization(Result):
     changes: tuple[Change, ...]
     left_lines: tuple[int, ...]  # whose advice could not be written
     log: dict[str, Any] | None = None
+    report: str | None = None
 
 
 def optimization_text(result: Optimization) -> str:

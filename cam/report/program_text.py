@@ -29,7 +29,9 @@ def simulation_text(result: Simulation) -> str:
             f"Path      {result.feed_length_mm:.0f} mm at feed, {result.rapid_length_mm:.0f} mm "
             "at rapid",
             f"Extents   {_extents(result)}",
+            f"Cost      {result.cost:.2f} of machine time",
             *([f"Moves     {result.csv}"] if result.csv else []),
+            *([f"Report    {result.report}"] if result.report else []),
             *(_check_lines(result) if isinstance(result, CheckedSimulation) else []),
             "",
             *_time_table("Spent on", shares, result.cycle_time_s),

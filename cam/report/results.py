@@ -202,6 +202,8 @@ class Simulation(Result):
     slow_s: float  # in feed moves that never reach their programmed feed
     slow_stretches: tuple[SlowStretch, ...]  # the ten that lose most time
     csv: str | None
+    cost: float  # of the cycle time, at the machine's rate
+    report: str | None = None
     trace: tuple[TracedBlock, ...] = ()  # with --trace --json
 
 

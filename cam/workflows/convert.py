@@ -18,6 +18,7 @@ def convert(
     output: PathLike | None = None,
     *,
     picture: bool = False,
+    report: bool = False,
     **options: Unpack[Options],
 ) -> Conversion:
     """Write the programs for a drawing to the file or folder `output`, by default this folder.

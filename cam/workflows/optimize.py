@@ -34,6 +34,7 @@ def optimize(
     program: PathLike,
     output: PathLike | None = None,
     *,
+    report: bool = False,
     dialect: str | None = None,
     machine: str | Path | None = None,
     material: str | Path | None = None,

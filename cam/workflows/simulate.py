@@ -13,6 +13,7 @@ from cam.gcode.read import ProgramReader
 from cam.report.moves_csv import MovesCsv
 from cam.report.results import Simulation
 from cam.report.trace import TracedBlock, Tracer
+from cam.shop.load import DEFAULT_COSTS, load_costs
 from cam.shop.timed import TimedMachine
 from cam.timing.cycle import time_toolpath
 from cam.timing.stream import TimedChunk
@@ -24,7 +25,10 @@ from cam.workflows.stored import STANDARD, StoredReader, standard_input
 
 def simulate(
     program: PathLike,
+    output: PathLike | None = None,
     *,
+    report: bool = False,
+    costs: str | Path | None = None,
     dialect: str | None = None,
     machine: str | Path | None = None,
     tools: str | Path | None = None,
@@ -68,7 +72,7 @@ def simulate(
         given = {"--drawing": drawing, "--material": material, "--stock-face": stock_face}
         given_too = {**given, "--stick-out": stick_out, **for_mills}
         _refuse_any(given_too, "no-stock", "needs --stock. Give that too")
-        return _timed(source, *opener(source), table, trace)
+        return _timed(source, *opener(source), costs, table, trace)
     # The checks need shapely, which timing does not.
     part, first = (None if each is None else Path(each) for each in (drawing, first_setup))
     reader, used = opener(source)
@@ -79,7 +83,7 @@ def simulate(
         _refuse_any({"--stick-out": stick_out}, "option", "is for lathe programs. Leave it out")
         placing = BlockPlacing(stock_corner, stock_face)
         block_job = BlockJob(opener, stock, tools, material, placing, part, thickness, origin)
-        return with_block_check(_timed(source, reader, used, table, trace), block_job)
+        return with_block_check(_timed(source, reader, used, costs, table, trace), block_job)
     from cam.workflows.simulate_setup import Placing
     from cam.workflows.simulate_stock import StockJob, with_stock_check
 
@@ -87,7 +91,7 @@ def simulate(
     job = StockJob(
         opener, stock, part, machine, tools, material, Placing(stock_face, stick_out), first
     )
-    return with_stock_check(_timed(source, reader, used, table, trace), job)
+    return with_stock_check(_timed(source, reader, used, costs, table, trace), job)
 
 
 def _refuse_any(options: Mapping[str, object], code: str, why: str) -> None:
@@ -100,9 +104,11 @@ def _timed(
     source: Path,
     reader: ProgramReader,
     used: TimedMachine,
+    costs: str | Path | None,
     table: Path | None,
     trace: Callable[[TracedBlock], None] | None,
 ) -> Simulation:
+    rates = load_costs(DEFAULT_COSTS if costs is None else costs)
     survey = Survey(used.motion)
     watchers: list[Callable[[TimedChunk], None]] = [survey]
 
@@ -125,7 +131,8 @@ def _timed(
         process="turn" if reader.dialect.endswith("lathe") else "mill",
         machine=used.name,
         planner=used.motion.planner,
-        defaults={"machine": used.name} if used.defaulted else {},
+        defaults=({"machine": used.name} if used.defaulted else {})
+        | ({"costs": rates.name} if costs is None else {}),
         complete=reader.complete,
         cycle_time_s=time.total_s,
         cutting_s=time.cutting_s,
@@ -141,6 +148,7 @@ def _timed(
         slow_s=survey.slow_s,
         slow_stretches=survey.slow_stretches,
         csv=str(table) if table else None,
+        cost=time.total_s * rates.machine_rate_per_h / 3600,
     )
 
 
