@@ -1,41 +1,80 @@
-"""CSV as spreadsheets save it: any separator, decimal commas, any encoding, stray blank rows."""
+"""CSV as spreadsheets save it: any separator, decimal commas, a title, stray blank rows."""
 
 import csv
 import io
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from cam.diagnostics import ChiploadError
 from cam.files import MEGABYTE, read_text
 
 MAX_BYTES = 100 * MEGABYTE
-_SEPARATORS = "\t;,|"
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
+MAX_ROWS = 1_048_576  # as in Excel
+MAX_CELLS = 10_000_000
+_HEAD_ROWS, _HEAD_CHARACTERS = 50, 100_000  # the column names are sought in these
+_SEPARATORS = "\t;|,"  # the comma last: it also stands in numbers and names
+_NO_SEPARATOR = "\x1f"  # of a single column
+_END = "\0"  # follows the text, so that an open quote swallows it
+_PLAIN_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
+_GROUPED_NUMBER = re.compile(r"[-+]?[1-9]\d{0,2}([\s'’.,])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
+_MATERIAL_NUMBER = re.compile(r"\d\.\d{4}")  # 1.4301 has its point in every country
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):([0-5]?\d(?:[.,]\d+)?)")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
+_Record = tuple[int, list[str]]  # a line's number, and its cells
 
-@dataclass(frozen=True)
+
+class _Decimals:
+    """Which mark a table's other numbers use for decimals. It settles what 1,234 means."""
+
+    def __init__(self, separator: str = ",") -> None:
+        self.usual = "," if separator == ";" else "."
+        self.rows: Sequence[Row] = ()
+        self._marks: dict[str | None, set[str]] = {}
+
+    def marks(self, column: str | None) -> set[str]:
+        """Those of the column or, where it shows none, of the whole table."""
+        if column not in self._marks:
+            cells = {c for row in self.rows for k, c in row.cells.items() if column in (k, None)}
+            found = {_decimal_mark(c) for c in cells if column or not _MATERIAL_NUMBER.match(c)}
+            self._marks[column] = found - {""} or (self.marks(None) if column else set())
+        return self._marks[column]
+
+
+@dataclass(frozen=True, slots=True)
 class Row:
     line: int
     cells: dict[str, str]  # by column name, as `column_key` spells it
+    _decimals: _Decimals = field(default_factory=_Decimals, repr=False, compare=False)
 
     def text(self, column: str) -> str:
         return self.cells.get(column, "")
 
     def number(self, column: str) -> float:
-        cell = self.text(column)
-        plain = re.sub(r"[\s']", "", cell).replace("−", "-")
-        if "," in plain and "." in plain:  # the earlier of the two groups thousands
-            plain = plain.replace(min(",.", key=plain.index), "")
-        plain = plain.replace(",", ".")
-        if not (_NUMBER.fullmatch(plain) and math.isfinite(float(plain))):
-            found = f"{cell[:40]!r} is not a number" if cell else "the cell is empty"
-            raise self.fault(f"In the column {column}, {found}. Correct it, or delete the row.")
-        return float(plain)
+        cell = self.text(column).replace("−", "-")
+        plain, grouped = _PLAIN_NUMBER.fullmatch(cell), _GROUPED_NUMBER.fullmatch(cell)
+        if grouped and not (plain and self._is_decimal(grouped[1], column)):
+            cell = cell.replace(grouped[1], "")
+        if (plain or grouped) and math.isfinite(value := float(cell.replace(",", "."))):
+            return value
+        found = f"{cell[:40]!r} is not a number" if cell else "the cell is empty"
+        raise self.fault(f"In the column {column}, {found}. Correct it, or delete the row.")
+
+    def _is_decimal(self, mark: str, column: str) -> bool:
+        marks = self._decimals.marks(column)
+        if len(marks) == 1 or mark == self._decimals.usual:
+            return not marks or mark in marks
+        raise self.fault(
+            f"In the column {column}, {self.text(column)} may have decimals or thousands. "
+            "Write thousands without a mark, or give one decimal more."
+        )
 
     def seconds(self, column: str) -> float:
         """A number of seconds, m:ss or h:mm:ss."""
@@ -61,7 +100,7 @@ class Sheet:
         if found := self.find(*names):
             return found
         message = (
-            f"There is no column {names[0]}; the first row names {', '.join(self.columns)[:200]}. "
+            f"There is no column {names[0]}; the table has {', '.join(self.columns)[:200]}. "
             f"Call it {' or '.join(names[:3])}."
         )
         raise ChiploadError("bad-table", message)
@@ -73,20 +112,25 @@ def column_key(head: str) -> str:
     return re.sub(r"[\W_]+", "_", plain).strip("_")
 
 
-def read_sheet(path: Path) -> Sheet:
+def read_sheet(path: Path, names: Collection[str] = ()) -> Sheet:
+    """`names` are columns that the caller knows, which tell their row from a title above it."""
     text = read_text(path, MAX_BYTES)
     if text.startswith("PK\x03\x04") or "\0" in text:
         raise ChiploadError("bad-table", "This is a workbook or binary data. Save it as CSV.")
-    records = _records(text)
-    if len(records) < 2:
+    head = _find_head(text[:_HEAD_CHARACTERS], names)
+    _check_size(text, head.separator)
+    if twice := [name for name, count in Counter(head.columns).items() if name and count > 1]:
+        message = f"Two columns are called {twice[0][:40]}. Rename one."
+        raise ChiploadError("bad-table", message, head.line)
+    decimals = _Decimals(head.separator)
+    decimals.rows = rows = tuple(
+        Row(line, _named(line, cells, head.columns), decimals)
+        for line, cells in _records(text, head.separator)
+        if line > head.line
+    )
+    if not rows:
         raise ChiploadError("bad-table", "The table is empty. It needs a row of names, then data.")
-    (head_line, heads), *body = records
-    columns = [column_key(head) for head in heads]
-    if twice := {name for name in columns if name and columns.count(name) > 1}:
-        message = f"Two columns are called {min(twice)}. Rename one."
-        raise ChiploadError("bad-table", message, head_line)
-    rows = tuple(_row(line, cells, columns) for line, cells in body)
-    return Sheet(tuple(filter(None, columns)), rows)
+    return Sheet(tuple(filter(None, head.columns)), rows)
 
 
 def csv_text(rows: Sequence[Sequence[object]]) -> str:
@@ -99,30 +143,92 @@ def csv_text(rows: Sequence[Sequence[object]]) -> str:
     return buffer.getvalue()
 
 
-def _records(text: str) -> list[tuple[int, list[str]]]:
-    head = next((line for line in text.split("\n", 100) if _says_something(line)), "")
-    stated = re.fullmatch(r'"?sep=(.)"?\s*', head, re.IGNORECASE)  # Excel's own hint
-    separator = stated[1] if stated else max(_SEPARATORS, key=re.sub('"[^"]*"', "", head).count)
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+class _Head(NamedTuple):
+    """A row that may name the columns, if the text has this separator."""
+
+    line: int
+    columns: list[str]
+    separator: str
+    known: int  # how many of its names the caller knows
+    width: int  # how many names; none in the last row, or in one that holds a number
+    fits: bool  # the next row has as many cells
+
+
+def _find_head(text: str, names: Collection[str]) -> _Head:
+    stated = re.match(r'\s*"?sep=(.)"?[ \t]*\n', text, re.IGNORECASE)  # Excel's own hint
+    separators = stated[1] if stated and stated[1] in _SEPARATORS + " :" else _SEPARATORS
+    heads = [
+        max(_heads(text, separator, names), key=lambda head: (head.known, head.width))
+        for separator in separators
+    ]
+    head = max(heads, key=lambda head: (head.known, head.fits, head.fits or head.width))
+    return head if len(head.columns) > 1 else head._replace(separator=_NO_SEPARATOR)
+
+
+def _heads(text: str, separator: str, names: Collection[str]) -> Iterator[_Head]:
+    records: list[_Record] = []
+    with suppress(ChiploadError):  # the text may be cut off, or the separator wrong
+        records.extend(islice(_records(text, separator), _HEAD_ROWS))
+    if not records:
+        yield _Head(0, [""], separator, 0, 0, False)
+    for index, (line, cells) in enumerate(records):
+        columns = [column_key(cell) for cell in cells]
+        below = records[index + 1][1] if index + 1 < len(records) else []
+        is_data = not below or any(map(_PLAIN_NUMBER.fullmatch, cells))
+        width = 0 if is_data else sum(map(bool, columns))
+        fits = width > 1 and len(below) == len(cells)
+        yield _Head(line, columns, separator, len({*columns} & {*names}), width, fits)
+
+
+def _check_size(text: str, separator: str) -> None:
+    lines = text.count("\n")
+    if lines > MAX_ROWS or lines + text.count(separator) > MAX_CELLS:
+        message = f"A table may have {MAX_ROWS:,} rows and {MAX_CELLS:,} cells. Shorten it."
+        raise ChiploadError("too-large", message)
+
+
+def _records(text: str, separator: str) -> Iterator[_Record]:
+    lines = (found[0] for found in re.finditer(r".*\n|.+", f"{text}\n{_END}"))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")
+    line = 1
     try:
-        records = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        for cells in reader:
+            if cells and cells[-1].endswith(_END):
+                break
+            if _says_something(cells):
+                yield line, [_unwrapped(cell.strip()) for cell in cells]
+            line = reader.line_num + 1
     except csv.Error as error:
-        message = f"This is not a CSV table ({error}). Save it as CSV again."
-        raise ChiploadError("bad-table", message, reader.line_num) from error
-    kept = [(line, cells) for line, cells in records if _says_something("".join(cells))]
-    return kept[1:] if stated else kept
+        message = f"This is not a CSV table ({error}). Check its quotes, or save it as CSV again."
+        raise ChiploadError("bad-table", message, line) from error
+    if cells != [_END]:
+        raise ChiploadError("bad-table", "A quote is opened and never closed. Close it.", line)
 
 
-def _says_something(line: str) -> bool:
+def _says_something(cells: Iterable[str]) -> bool:
     """A remark starts with # and a space; #VALUE! is a faulty cell, and must be seen."""
-    return line.strip(_SEPARATORS + ' "')[:2] not in ("", "#", "# ")
+    text = "".join(cells).strip(_SEPARATORS + ' "\xa0')
+    return text[:2] not in ("", "#", "# ", "``") and text[:5].lower().strip(_SEPARATORS) != "sep="
 
 
-def _row(line: int, cells: list[str], columns: list[str]) -> Row:
+def _unwrapped(cell: str) -> str:
+    """Exports write ="007" so that Excel keeps the zeros."""
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+
+
+def _named(line: int, cells: list[str], columns: list[str]) -> dict[str, str]:
     if any(cells[len(columns) :]):
         message = (
             f"The row has {len(cells)} cells for {len(columns)} columns. If it has decimal commas, "
             "separate the cells with semicolons."
         )
         raise ChiploadError("bad-table", message, line)
-    return Row(line, dict(zip(columns, cells, strict=False)))
+    return dict(zip(columns, cells, strict=False))
+
+
+def _decimal_mark(cell: str) -> str:
+    """Empty unless the cell is a number that leaves no doubt."""
+    plain, grouped = _PLAIN_NUMBER.fullmatch(cell), _GROUPED_NUMBER.fullmatch(cell)
+    if grouped:
+        return "" if plain else grouped[2] or {".": ",", ",": "."}.get(grouped[1], "")
+    return next((mark for mark in ".," if mark in cell), "") if plain else ""

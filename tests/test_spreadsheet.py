@@ -47,3 +47,64 @@ def test_faults_are_named(data, words, tmp_path):
 
 def test_text_never_becomes_a_formula():
     assert csv_text([["=1+1", -2.5, "a,b"]]) == '\'=1+1,-2.5,"a,b"\r\n'
+
+
+JOB_LISTS = {
+    "title": b"Jobs, week 51\n\ndrawing,material\nparts\\a.dxf,C45\n",
+    "title in cells": b"Jobs;;\r\nBy;Shop\r\n;;\r\nDrawing;Material;\r\nparts\\a.dxf;C45;\r\n",
+    "one column": b"Drawing\r\nparts\\a.dxf\r\n",
+    "title over one column": b"Jobs, week 51; urgent\ndrawing\nparts\\a.dxf\n",
+    "tabs": b"drawing\tnote, if any\nparts\\a.dxf\ta, b; c\n",
+    "wrapped name": b'"material\n(name)",drawing\nC45,"parts\\a.dxf"\n',
+    "formula text": b'drawing,material\n="parts\\a.dxf",304\n',
+}
+
+
+@pytest.mark.parametrize("how", JOB_LISTS)
+def test_a_known_name_finds_the_head(how, tmp_path):
+    (tmp_path / "t.csv").write_bytes(JOB_LISTS[how])
+    (row,) = read_sheet(tmp_path / "t.csv", ("drawing", "material")).rows
+    assert row.text("drawing") == "parts\\a.dxf"
+
+
+def test_one_column_keeps_its_commas(tmp_path):
+    assert sheet(tmp_path, b"drawing\nshaft, long.dxf\n").rows[0].cells == {
+        "drawing": "shaft, long.dxf"
+    }
+
+
+def test_a_title_is_passed_over_without_known_names(tmp_path):
+    read = sheet(tmp_path, b"Force tests\nRuns;2\nFeed, mm;Force, N\n0,1;500,5\n")
+    assert (read.columns, read.rows[0].line) == (("feed_mm", "force_n"), 4)
+
+
+@pytest.mark.parametrize(
+    ("data", "value"),
+    [
+        (b'a,b\n"1,234",0.5\n', 1234),
+        (b'a,b\n"1,234","0,5"\n', 1.234),
+        (b"a,b\n1.234,7\n", 1.234),
+        (b"a;b\n1,234;7\n", 1.234),
+        (b"a;b\n1.234;0,5\n", 1234),
+        (b"a;b\n1.234;0,5\n2.5;1\n", 1.234),
+        (b"a;b\n1.234.567;7\n", 1234567),
+        (b"a;b\n1'234.5;7\n", 1234.5),
+    ],
+)
+def test_the_other_numbers_tell_thousands_from_decimals(data, value, tmp_path):
+    assert sheet(tmp_path, data).rows[0].number("a") == value
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (b'a,b\n"1,200",7\n', "decimals or thousands"),
+        (b"a;material\n1.000;1.4301\n", "decimals or thousands"),
+        (b"a;b\n1 2;7\n", "not a number"),
+        (b"a;b\n1,2.5;7\n", "not a number"),
+        (b'a,b\n1,"open\n2,x\n', "never closed"),
+    ],
+)
+def test_nothing_is_guessed(data, words, tmp_path):
+    with pytest.raises(ChiploadError, match=words):
+        sheet(tmp_path, data).rows[0].number("a")
