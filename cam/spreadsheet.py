@@ -174,7 +174,7 @@ def _heads(text: str, separator: str, names: Collection[str]) -> Iterator[_Head]
     for index, (line, cells) in enumerate(records):
         columns = [column_key(cell) for cell in cells]
         below = records[index + 1][1] if index + 1 < len(records) else []
-        is_data = not below or any(map(_PLAIN_NUMBER.fullmatch, cells))
+        is_data = (index and not below) or any(map(_PLAIN_NUMBER.fullmatch, cells))
         width = 0 if is_data else sum(map(bool, columns))
         fits = width > 1 and len(below) == len(cells)
         yield _Head(line, columns, separator, len({*columns} & {*names}), width, fits)
