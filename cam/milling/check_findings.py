@@ -20,7 +20,7 @@ TABLE_LIMIT_MM = 1.0
 # Of a hit: {tool}, {depth} and {place}.
 _MESSAGES = {
     "gouge": "{tool} cuts {depth} into the part at {place}; check the move, its side and its depth",
-    "rapid-in-stock": "{tool} moves at rapid {depth} deep through stock at {place}; "
+    "rapid-through-stock": "{tool} moves at rapid {depth} deep through stock at {place}; "
     "retract first, or feed",
     "dog-leg": "{tool} meets stock {depth} deep at {place} when each axis rapids at its own speed; "
     "retract first, and move Z in a block of its own",
@@ -37,7 +37,7 @@ _MESSAGES = {
     "drill the tapping size deeper first",
     "stray-tap": "{tool} taps at {place}, where the drawing has no such thread; check the tap",
 }
-_CODES = {"dog-leg": "rapid-in-stock", "stray-tap": "gouge"}
+_CODES = {"dog-leg": "rapid-through-stock", "stray-tap": "gouge"}
 
 
 def reported(
@@ -63,7 +63,7 @@ def collisions(
 ) -> Iterator[Diagnostic]:
     stock = engagement.stock
     yield from _unknown(toolpath, stock)
-    yield from reported(toolpath, "rapid-in-stock", engagement.rapid_hits)
+    yield from reported(toolpath, "rapid-through-stock", engagement.rapid_hits)
     if motion.rapids == "dog-leg":
         bent = legs[~np.isin(legs.row, engagement.rapid_hits.row)]
         yield from reported(toolpath, "dog-leg", dog_leg_hits(toolpath, stock, bent, motion))
@@ -86,7 +86,7 @@ def _unknown(toolpath: Toolpath, stock: Stock) -> Iterator[Diagnostic]:
     if toolpath.has_rotary_motion:
         row = int((toolpath.rotary_deg != toolpath.start_rotary_deg).any(axis=1).argmax())
         message = "a rotary axis moves, and the stock model has three axes; check it elsewhere"
-        yield Diagnostic("error", "rotary", message, int(toolpath.line[row]) or None)
+        yield Diagnostic("error", "not-checkable", message, int(toolpath.line[row]) or None)
     # A program may rapid above the stock before it calls a tool.
     sunk = toolpath.end_mm[:, 2] < stock.block.top_z_mm - GRAZE_MM
     feeds = np.isin(toolpath.kind, (Kind.LINE, Kind.ARC, Kind.THREAD))

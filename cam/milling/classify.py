@@ -37,7 +37,7 @@ def flat_sheet(
 ) -> FlatSheet:
     """The features, profiles first. `layers` are the only ones read; none means all."""
     if origin not in ("drawing", "corner", "centre"):
-        raise ChiploadError("origin", f"'{origin}' is no origin. Use drawing, corner or centre.")
+        raise ChiploadError("option", f"'{origin}' is no origin. Use drawing, corner or centre.")
     job = job or Job.model_construct()
     try:
         lines = lines_of(drawing, job.features, layers or job.layers or ())
@@ -47,7 +47,7 @@ def flat_sheet(
         message = "The lines are too tangled to be read. Export the part alone, or choose layers."
         raise ChiploadError("tangled", message) from error
     if not features:
-        raise ChiploadError("no-geometry", "Nothing is left to cut. Check the units and layers.")
+        raise ChiploadError("empty", "Nothing is left to cut. Check the units and layers.")
     low, high = bounds(s for f in features for s in (f.region.outer if f.region else f.line))
     check_size(lines, high - low)
     zero = {"drawing": -lines.corner, "corner": low, "centre": (low + high) / 2}[origin]

@@ -59,7 +59,7 @@ def lines_of(drawing: Drawing, entries: Sequence[FeatureEntry], layers: Sequence
     strokes = _wanted(lines, rules, layers, {_key(e.layer) for e in entries if e.layer})
     if not strokes:
         message = "The drawing has no solid lines to cut. Draw the part on a visible layer."
-        raise ChiploadError("no-geometry", message)
+        raise ChiploadError("empty", message)
     lines.corner = bounds(stroke.segment for stroke in strokes)[0]
     _trace(lines, strokes, rules)
     for entry in entries:
@@ -193,7 +193,7 @@ def _refuse_broken(lines: Lines) -> None:
             width_mm, at = max(own, key=lambda gap: gap[0], default=(0.0, at))
         if 0 < width_mm < 0.02 * length_mm or (width_mm and _surrounds(contour, lines)):
             raise ChiploadError(
-                "open-contour",
+                "gap",
                 f"A contour is open by {width_mm:.3f} mm at {lines.place(at)}; gaps up to "
                 f"{CLOSE_MM} mm are closed. Close it, or put it on a layer named ENGRAVE.",
             )

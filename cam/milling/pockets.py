@@ -105,7 +105,7 @@ def _rings(room: Region, gap_mm: float, near: Point) -> list[tuple[Contour, bool
         region, depth = waiting.pop()
         if depth > MOST_RINGS:
             raise ChiploadError(
-                "pocket-too-large",
+                "too-large",
                 f"The pocket at X{room.outer[0].start.real:.1f} Y{room.outer[0].start.imag:.1f} "
                 f"needs over {MOST_RINGS} rings. Check the units, or add a larger cutter.",
             )

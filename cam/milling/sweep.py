@@ -140,7 +140,7 @@ def parts_of(counts: Floats) -> tuple[Indices, Floats, Floats]:
     counts = np.maximum(np.ceil(counts - 1e-9), 1)
     if not counts.sum() <= MAX_PIECES:
         raise ChiploadError(
-            "too-long",
+            "too-large",
             f"the stock model would need more than {MAX_PIECES:,} pieces for this path; "
             "check the units and the tool diameters, or split the program",
         )

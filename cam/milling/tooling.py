@@ -78,7 +78,7 @@ def _long_enough(shop: MillShop, depth_mm: float) -> list[EndMill]:
     if not by_size:
         longest_mm = max((cutter.flute_mm for cutter in square), default=0.0)
         raise ChiploadError(
-            "no-cutter",
+            "no-tool",
             f"A cut is {depth_mm:g} mm deep, and the longest flute of a square end mill in "
             f"{shop.turret.name} is {longest_mm:g} mm. Add a longer one, or check the depth.",
         )

@@ -177,7 +177,7 @@ def test_dog_bones_reach_the_corners_of_a_pocket():
     [
         ({"block": Block(0j, 50 + 40j, 0.0, -6.0)}, "stock-too-small"),
         ({"block": Block(0j, 60 + 40j, 0.0, -5.0)}, "stock-too-small"),
-        ({"thickness_mm": 90.0}, "no-cutter"),
+        ({"thickness_mm": 90.0}, "no-tool"),
     ],
 )
 def test_impossible_work_is_refused(arguments, code):

@@ -205,8 +205,8 @@ SLOT = cut(-2, (0, 0), (50, 0))
     ("moves", "tool", "found"),
     [
         ([*SLOT[:3], rapid(0, 0.001, -2.001)], mill(), set()),
-        ([*SLOT[:3], rapid(0, 0.05, -2)], mill(), {"rapid-in-stock"}),
-        ([*SLOT, rapid(50, 0, -2.1)], mill(), {"rapid-in-stock"}),
+        ([*SLOT[:3], rapid(0, 0.05, -2)], mill(), {"rapid-through-stock"}),
+        ([*SLOT, rapid(50, 0, -2.1)], mill(), {"rapid-through-stock"}),
         (SLOT, mill(flute_mm=1.5), {"past-flute"}),
         (cut(-1, (0, 0), (50, 0)) + SLOT, mill(flute_mm=1.5), set()),
         (cut(-1, (0, 0), (50, 0)) + SLOT, mill(flute_mm=1.5, shank_mm=8), {"past-flute"}),
@@ -227,4 +227,4 @@ def test_a_rapid_that_is_clear_when_straight_collides_as_a_dog_leg():
     moves = [rapid(0, 0, 5), rapid(0, 0, 1), rapid(500, 0, -1)]
     assert check(moves, motion=MOTION.model_copy(update={"rapids": "straight"})).verified
     bent = check(moves, motion=MOTION.model_copy(update={"rapids": "dog-leg"}))
-    assert errors(bent) == {"rapid-in-stock"}
+    assert errors(bent) == {"rapid-through-stock"}

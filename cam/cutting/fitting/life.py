@@ -127,7 +127,7 @@ def _steady(
 
 def _check_reach(runs: Runs, wear_mm: Column, limit_mm: float) -> None:
     if not 0 < limit_mm <= 3:
-        raise ChiploadError("bad-option", "--wear-limit must lie above 0 and within 3 mm.")
+        raise ChiploadError("option", "--wear-limit must lie above 0 and within 3 mm.")
     most_mm = float(wear_mm.max(initial=0))
     message = f"The wear reaches {most_mm:g} mm, and an edge is changed at {limit_mm:g} mm"
     if most_mm < _LEAST_WEAR_SHARE * limit_mm:

@@ -88,7 +88,7 @@ class Runs:
         if constant is None:
             return self._speed_from_rpm() if name == "speed" else None
         if not quantity.least <= constant <= quantity.most:
-            raise ChiploadError("bad-option", f"--{name} {constant:g} {_outside(quantity)}")
+            raise ChiploadError("option", f"--{name} {constant:g} {_outside(quantity)}")
         return self.filled(constant)
 
     def require(self, name: str, *, gaps: bool = False) -> Column:
