@@ -75,12 +75,17 @@ class Span(NamedTuple):
             return curve.height(min(self.right, max(self.left, curve.centre.real)))
         return max(curve.height(self.left), curve.height(self.right))
 
+    def bottom(self) -> float:
+        curve = self.curve
+        if isinstance(curve, HalfCircle) and curve.side < 0:
+            return curve.height(min(self.right, max(self.left, curve.centre.real)))
+        return min(curve.height(self.left), curve.height(self.right))
+
     def area(self) -> float:
         """Between the span and y = 0."""
         mean_height = (self.curve.height(self.left) + self.curve.height(self.right)) / 2
         area = mean_height * (self.right - self.left)
-        segment = self.segment()
-        if isinstance(segment, Arc):
+        if isinstance(self.curve, HalfCircle) and isinstance(segment := self.segment(), Arc):
             area -= segment.radius_mm**2 * (segment.sweep_rad - math.sin(segment.sweep_rad)) / 2
         return area
 
@@ -104,7 +109,7 @@ def spans_of(segment: Segment) -> list[Span]:
 
 
 def meetings(a: Curve, b: Curve) -> tuple[float, ...]:
-    """The x of each point where the whole lines or circles cross or touch."""
+    """The x of each point where the whole lines or circles cross or touch, from the left."""
     if isinstance(a, Slope):
         if isinstance(b, HalfCircle):
             return _line_meets_circle(a.through, a.normal(0) * -1j, b)
@@ -113,7 +118,7 @@ def meetings(a: Curve, b: Curve) -> tuple[float, ...]:
         x = a.through.real
         return (x + (b.height(x) - a.height(x)) / (a.rise - b.rise),)
     if isinstance(b, Slope):
-        return meetings(b, a)
+        return _line_meets_circle(b.through, b.normal(0) * -1j, a)
     apart = abs(b.centre - a.centre)
     if apart < NOISE_MM:
         return ()
@@ -123,11 +128,12 @@ def meetings(a: Curve, b: Curve) -> tuple[float, ...]:
 
 
 def _line_meets_circle(through: Point, along: Point, circle: HalfCircle) -> tuple[float, ...]:
-    foot = through + along * dot(circle.centre - through, along)
-    miss = abs(foot - circle.centre)
-    if miss > circle.radius + NOISE_MM:
+    centre, radius, _ = circle
+    foot = through + along * dot(centre - through, along)
+    miss = abs(foot - centre)
+    if miss > radius + NOISE_MM:
         return ()
-    if miss > circle.radius - NOISE_MM:
+    if miss > radius - NOISE_MM:
         return (foot.real,)
-    half_chord = math.sqrt(circle.radius**2 - miss**2)
-    return (foot.real - half_chord * along.real, foot.real + half_chord * along.real)
+    half_width = math.sqrt(radius**2 - miss**2) * abs(along.real)
+    return foot.real - half_width, foot.real + half_width

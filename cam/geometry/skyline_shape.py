@@ -1,5 +1,6 @@
 """The ups and downs of a skyline without gaps: its peaks, valleys and pockets."""
 
+import math
 from typing import NamedTuple
 
 from cam.geometry.segments import Line, Point
@@ -18,10 +19,10 @@ class Valley(NamedTuple):
 def vertices(skyline: Skyline) -> list[Point]:
     """From left to right. Between neighbours the skyline only rises or only falls."""
     points: list[Point] = []
-    for span in skyline.spans:
-        left, right, curve = span
+    for left, right, curve in skyline.spans:
         pole = curve.centre.real if isinstance(curve, HalfCircle) else left
-        for point in map(span.point, (left, min(max(pole, left), right), right)):
+        for x in (left, pole, right) if left < pole < right else (left, right):
+            point = complex(x, curve.height(x))
             if not points or abs(point - points[-1]) > NOISE_MM:
                 points.append(point)
     return points
@@ -30,11 +31,9 @@ def vertices(skyline: Skyline) -> list[Point]:
 def peaks(skyline: Skyline) -> list[Point]:
     """The vertices that are no lower than their neighbours."""
     points = vertices(skyline)
-    return [
-        point
-        for i, point in enumerate(points)
-        if all(point.imag >= other.imag - NOISE_MM for other in points[max(0, i - 1) : i + 2])
-    ]
+    least = [-math.inf, *(point.imag - NOISE_MM for point in points), -math.inf]
+    neighbours = zip(least, points, least[2:], strict=False)
+    return [point for before, point, after in neighbours if before <= point.imag >= after]
 
 
 def highest_within(skyline: Skyline, left: float, right: float) -> Skyline:

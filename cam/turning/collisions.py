@@ -17,7 +17,7 @@ from cam.turning.chucking import Chucking
 from cam.turning.findings import Fault, Findings
 from cam.turning.in_metal import shares_in_metal
 from cam.turning.legs import Legs, Travel
-from cam.turning.shapes import ToolShape, chuck_shapes, tailstock_shape
+from cam.turning.shapes import KEPT_SHAPES, ToolShape, chuck_shapes, tailstock_shape
 from cam.turning.sweep import Geometries, Points
 from cam.turning.thread_check import ThreadJudge
 
@@ -165,7 +165,7 @@ def _contact(stock: BaseGeometry, area: BaseGeometry) -> BaseGeometry | None:
     return None if contact.is_empty else contact
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=KEPT_SHAPES)
 def _shrunk_parts(shape: ToolShape) -> list[tuple[Points, bool]]:
     """Each with whether it is part of the holder."""
     kinds = ((shape.inserts, False), (shape.bodies, True))
@@ -176,7 +176,7 @@ def _shrunk_parts(shape: ToolShape) -> list[tuple[Points, bool]]:
     ]
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=KEPT_SHAPES)
 def _blunt_edges(shape: ToolShape) -> list[Points]:
     """The straight pieces of the shrunk tool's outline that do not cut, anticlockwise."""
     parts = np.array([*map(sweep.polygon, (*shape.inserts, *shape.bodies))])

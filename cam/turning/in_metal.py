@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from cam.toolpath.model import Floats
 from cam.turning import sweep
 from cam.turning.legs import Legs
-from cam.turning.shapes import ToolShape
+from cam.turning.shapes import KEPT_SHAPES, ToolShape
 from cam.turning.sweep import Points
 
 _STEPS = 40  # along one leg, at most
@@ -65,7 +65,7 @@ def _shares(stock: BaseGeometry, start: Points, end: Points, shape: ToolShape) -
     return np.asarray(np.bincount(leg, leading.any(axis=1)) / counts)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=KEPT_SHAPES)
 def _feelers(shape: ToolShape) -> tuple[Points, Points]:
     """Points just inside the cutting edges, and their outward normals."""
     points, normals = [], []

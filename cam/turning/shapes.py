@@ -7,6 +7,7 @@ import cmath
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -31,6 +32,7 @@ from cam.turning.sweep import Points, coordinates, corners, mirrored, polygon
 
 CHORD_ERROR_MM = 0.0003  # each for nose, path and part, so that together they stay under a micron
 FLANK_SLOPE = math.tan(math.radians(30))  # of a thread: along the axis, per mm of depth
+KEPT_SHAPES = 128  # a turret, and the drills that a batch keeps coming back to
 _FAR_MM = 1000.0  # shanks and the headstock reach further than any stock
 _TRIANGLE_TIP_DEG = 60.0
 _SIDE_CUT_PER_WIDTH = 0.8  # how deep a grooving insert may turn sideways (Kyocera)
@@ -54,14 +56,20 @@ class ToolShape:
 
 
 def tool_shape(tool: Tool) -> ToolShape:
+    """The same object in whichever station, so that what is derived from it can be kept too."""
+    if isinstance(tool, EndMill):
+        message = f"{tool.label} is an end mill, which a lathe's stock check cannot use."
+        raise ChiploadError("unknown-tool", f"{message} Describe it as a flat-bottom drill.")
+    return _shape(tool.model_copy(update={"number": 0}))
+
+
+@lru_cache(maxsize=KEPT_SHAPES)
+def _shape(tool: TurningTool | BoringBar | GroovingTool | ThreadingTool | Drill | Tap) -> ToolShape:
     if isinstance(tool, TurningTool):
         shape = _turning_tool(tool)
         return shape.mapped(lambda points: -points.conj()) if tool.hand == "left" else shape
     if isinstance(tool, BoringBar):
         return _boring_bar(tool).mapped(np.conj)
-    if isinstance(tool, EndMill):
-        message = f"{tool.label} is an end mill, which a lathe's stock check cannot use."
-        raise ChiploadError("unknown-tool", f"{message} Describe it as a flat-bottom drill.")
     if isinstance(tool, Drill | Tap):
         return _on_axis(tool)
     edge = _blade(tool) if isinstance(tool, GroovingTool) else _vee(tool)
