@@ -4,7 +4,7 @@ Every text is plain text: the page escapes it. A part that is left out is not sh
 point is z + i * radius and an area is a half section; on a mill it is x + iy, seen from above.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -65,6 +65,7 @@ class Lathe:
     profile: Profile | None = None  # as it lies in this setup
     features: Sequence[Feature] = ()  # of that profile
     tools: Mapping[int, ToolShape] = field(default_factory=dict)  # by number
+    taps: Collection[int] = ()  # the numbers of those that leave their thread standing
 
 
 @dataclass(frozen=True, kw_only=True)
