@@ -93,7 +93,7 @@ class _Reader:
         """The count with blocks expanded, found without expanding them."""
         if depth > MAX_NESTING:
             raise ChiploadError(
-                "too-deep",
+                "nesting-limit",
                 f"Blocks are nested more than {MAX_NESTING} deep, or a block holds itself. "
                 "Explode the blocks.",
             )

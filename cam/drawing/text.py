@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
-from lark import Token, Tree, UnexpectedInput
+from lark import Token, UnexpectedInput
 
 from cam.diagnostics import ChiploadError, Diagnostic
 from cam.drawing.fits import LETTERS
@@ -13,7 +13,7 @@ from cam.drawing.profile import Profile
 from cam.drawing.text_bores import follow
 from cam.drawing.text_elements import BUILT_IN, WORDS, Element
 from cam.drawing.text_outline import refusal, surfaces_of
-from cam.parsing import parser
+from cam.parsing import Node, parser, subtrees
 
 VERSION = 1
 MAX_CHARACTERS = 500_000
@@ -30,13 +30,12 @@ _FUNCTIONS: dict[str, Callable[[float], float]] = {
 }
 _ALIASES = {"ø": "d", "⌀": "d", "x": "a"}  # x as in "chamfer 1x45"
 
-Node = Tree[Token]
 Scope = Mapping[str, float]
 
 
 def read_profile_text(text: str, *, units: str | None = None) -> Profile:
     """`units` applies only to a text that states none: its author's word is not overridden."""
-    statements = _trees(_parse(text))
+    statements = subtrees(_parse(text))
     stated = _stated_units(statements)
     unit = stated or unit_named(units or "mm")
     notes = []
@@ -83,10 +82,6 @@ def _check_line(code: str, number: int) -> None:
             "brackets. Shorten it.",
             number,
         )
-
-
-def _trees(node: Node) -> list[Node]:
-    return [child for child in node.children if isinstance(child, Tree)]
 
 
 def _head(node: Node) -> Token:
@@ -140,7 +135,7 @@ class _Expander:
                 "deep. Write its lines out.",
                 call.line,
             )
-        body = _trees(self._defined[call.kind])
+        body = subtrees(self._defined[call.kind])
         for element in self.expand(body, _arguments(call, body), depth + 1):
             yield replace(element, used_on=call.line)
 
@@ -157,7 +152,7 @@ def _with_bare_fit(element: Element) -> Element:
 def _arguments(call: Element, body: list[Node]) -> Scope:
     scope: dict[str, float] = {}
     for parameter in (node for node in body if node.data == "parameter"):
-        name, default = _head(parameter).lower(), _trees(parameter)
+        name, default = _head(parameter).lower(), subtrees(parameter)
         if name not in call.words and not default:
             raise refusal(f"'{call.kind}' needs a value for {name}. Add {name}=...", call.line)
         scope[name] = call.words[name] if name in call.words else _value(default[0], scope)
@@ -172,7 +167,7 @@ def _element(node: Node, scope: Scope) -> Element:
     words: dict[str, float] = {}
     limits = None
     texts: dict[str, list[str]] = {"flag": [], "fit": [], "designation": []}
-    for part in _trees(node):
+    for part in subtrees(node):
         if part.data in texts:
             texts[part.data].append(_head(part))
             continue

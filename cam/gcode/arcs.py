@@ -4,9 +4,10 @@ import math
 
 from cam.diagnostics import ChiploadError
 from cam.gcode.dialect import ArcRule
+from cam.toolpath.measure import SAME_POINT_MM as SAME_POINT_MM
 
+CENTRE_ADDRESSES = "IJK"  # by axis
 Pair = tuple[float, float]
-SAME_POINT_MM = 1e-9
 
 
 def centre_from_radius(start: Pair, end: Pair, radius_mm: float, turn: int, rule: ArcRule) -> Pair:

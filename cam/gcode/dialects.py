@@ -44,10 +44,6 @@ def find_dialect(name: str) -> Dialect:
     )
 
 
-def detect_dialect(source: Source) -> tuple[Dialect, str]:
-    return choose_dialect(source, None)
-
-
 def choose_dialect(source: Source, name: str | None) -> tuple[Dialect, str]:
     """The named dialect, or the one with the most evidence; and the reason in words."""
     dialect, reason = (find_dialect(name), "it was named") if name else detect(source, DIALECTS)

@@ -65,6 +65,7 @@ class Interpreter:
     tool_radii_mm: Mapping[int, float] = field(default_factory=dict)
     tool_tips: Mapping[int, int] = field(default_factory=dict)  # a lathe tool's orientation
     observer: Observer | None = None  # told of each block once it has run
+    observe_all: bool = True  # even plain moves, which closes the fast lane
 
     def __post_init__(self) -> None:
         self.recorder = Recorder(self.dialect.process, self.home_mm)
@@ -88,7 +89,8 @@ class Interpreter:
     @property
     def steady(self) -> bool:
         """Whether a plain move would go straight to the recorder, as one row."""
-        hooked = self.hooks or self.observer or self.reword or any(self.modes.shift_deg)
+        observed = self.observer and self.observe_all
+        hooked = self.hooks or observed or self.reword or any(self.modes.shift_deg)
         return self.canon.sink is self.recorder and self.counter.plain and not hooked
 
     def start_with(self, startup_code: str) -> None:

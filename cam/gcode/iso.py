@@ -8,14 +8,9 @@ from lark import Token, UnexpectedInput
 
 from cam.diagnostics import ChiploadError
 from cam.gcode.block import Block, Word
-from cam.parsing import parser
+from cam.parsing import NUMBER_LIMIT, SHAPES_KEPT, ZEROED, Span, parser, span_of
 
-NUMBER_LIMIT = 1e9
 MACRO_CALLS = (("G", 65), ("G", 66))
-_SHAPES_KEPT = 16384
-_ZEROED = str.maketrans("123456789", "0" * 9)
-
-Span = tuple[int, int]
 
 
 class Macro(NamedTuple):
@@ -37,7 +32,7 @@ class Shape(NamedTuple):
 
 def parse_line(text: str, line: int) -> Block:
     try:
-        shape = parse_shape(text.translate(_ZEROED))
+        shape = parse_shape(text.translate(ZEROED))
     except UnexpectedInput as error:
         raise ChiploadError("syntax", _explain(text, error), line) from None
     words = tuple(
@@ -51,23 +46,18 @@ def parse_line(text: str, line: int) -> Block:
     return Block(line, words, comments, shape.skippable, shape.percent, statement)
 
 
-@lru_cache(_SHAPES_KEPT)
+@lru_cache(SHAPES_KEPT)
 def parse_shape(text: str) -> Shape:
     tree = parser("iso").parse(text)
     tokens: list[Token] = list(tree.scan_values(lambda value: isinstance(value, Token)))
     kinds = {token.type for token in tokens}
     words = tuple(
-        (tokens[index - 1].upper(), "." in token, _span(token))
+        (tokens[index - 1].upper(), "." in token, span_of(token))
         for index, token in enumerate(tokens)
         if token.type == "NUMBER"
     )
-    comments = tuple(_span(token) for token in tokens if token.type in ("COMMENT", "REMARK"))
+    comments = tuple(span_of(token) for token in tokens if token.type in ("COMMENT", "REMARK"))
     return Shape(words, comments, "SKIP" in kinds, "PERCENT" in kinds, "MACRO" in kinds)
-
-
-def _span(token: Token) -> Span:
-    start = token.start_pos or 0
-    return start, start + len(token)
 
 
 def _number(text: str, line: int) -> float:

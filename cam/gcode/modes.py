@@ -6,7 +6,8 @@ from functools import partial
 
 from cam.diagnostics import ChiploadError
 from cam.gcode.block import Block, Word
-from cam.gcode.interpreter import MM_PER_INCH, Handler, Interpreter, Modes
+from cam.gcode.interpreter import Handler, Interpreter, Modes
+from cam.gcode.units import MM_PER_INCH
 from cam.toolpath.model import FeedMode, Kind, Move, PathMode, Plane
 
 _UNLIKELY_FEED_PER_REV = 10

@@ -6,13 +6,14 @@ from functools import partial
 
 from cam.diagnostics import ChiploadError
 from cam.gcode import arcs
+from cam.gcode.arcs import CENTRE_ADDRESSES
 from cam.gcode.block import Block
-from cam.gcode.interpreter import MM_PER_INCH, Handler, Interpreter
+from cam.gcode.interpreter import Handler, Interpreter
 from cam.gcode.modes import feed_of, not_negative
+from cam.gcode.units import MM_PER_INCH
 from cam.toolpath.model import PLANE_AXES, FeedMode, Plane, Position
 
 TURNS_LIMIT = 127  # what the toolpath's column holds
-_CENTRE_ADDRESSES = "IJK"
 _UNLIKELY_DWELL_S = 100
 
 Mover = Callable[[Interpreter, Block, Position], None]
@@ -48,9 +49,9 @@ def _centre(
 ) -> arcs.Pair:
     rule = run.dialect.arcs
     first, second, normal = PLANE_AXES[run.canon.state.plane]
-    words = [block.get(_CENTRE_ADDRESSES[axis]) for axis in (first, second)]
+    words = [block.get(CENTRE_ADDRESSES[axis]) for axis in (first, second)]
     radius = block.get(rule.radius_address)
-    if run.dialect.strict and (block.get(_CENTRE_ADDRESSES[normal]) or (radius and any(words))):
+    if run.dialect.strict and (block.get(CENTRE_ADDRESSES[normal]) or (radius and any(words))):
         message = "The arc has surplus words. Give its radius, or its centre in the plane."
         raise ChiploadError("arc-words", message)
     if radius:

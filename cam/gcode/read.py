@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from cam.diagnostics import ChiploadError, Diagnostic
 from cam.gcode.block import Block
@@ -60,6 +61,7 @@ class ProgramReader:
         self.home_mm = home_mm
         self.tool_radii_mm, self.tool_tips = tool_radii_mm or {}, tool_tips or {}
         self.observer = observer
+        self.observe_all = True  # False spares the observer the moves that are read in bulk
         self.startup_code = startup_code  # a block that the control runs before every program
         self._points = PointRule(self.source, pointless)
         self._block_skip, self._chunk_rows = block_skip, chunk_rows
@@ -97,7 +99,7 @@ class ProgramReader:
         run.tool_radii_mm, run.tool_tips = self.tool_radii_mm, self.tool_tips
         if self.startup_code.strip():
             run.start_with(self.startup_code)
-        run.observer = self.observer
+        run.observer, run.observe_all = self.observer, self.observe_all
         return run
 
     def _chunks(self, run: Interpreter) -> Iterator[Toolpath]:
@@ -149,28 +151,9 @@ class ProgramReader:
                 break
 
 
-def read_program(
-    source: str | Path,
-    dialect: str | None = None,
-    *,
-    home_mm: Position = ORIGIN,
-    block_skip: bool = False,
-    pointless: Pointless | None = None,
-    tool_radii_mm: Mapping[int, float] | None = None,
-    tool_tips: Mapping[int, int] | None = None,
-    observer: Observer | None = None,
-) -> Reading:
-    """The whole program at once; see ProgramReader."""
-    reader = ProgramReader(
-        source,
-        dialect,
-        home_mm=home_mm,
-        block_skip=block_skip,
-        pointless=pointless,
-        tool_radii_mm=tool_radii_mm,
-        tool_tips=tool_tips,
-        observer=observer,
-    )
+def read_program(source: str | Path, dialect: str | None = None, **options: Any) -> Reading:
+    """The whole program at once. The options are ProgramReader's."""
+    reader = ProgramReader(source, dialect, **options)
     toolpath = Toolpath.joined(list(reader))
     return Reading(
         toolpath, reader.dialect, reader.dialect_reason, reader.complete, reader.diagnostics

@@ -45,7 +45,7 @@ def find(kind: str, name: str) -> Preset | None:
 def locate(kind: str, source: str | Path) -> Preset | Path:
     """The preset or the file that a user means."""
     path = Path(source)
-    exists = os.path.isfile(path)  # noqa: PTH113 - Path.is_file raises on a name that is too long
+    exists = os.path.isfile(path)
     preset = None if exists and isinstance(source, Path) else find(kind, str(source))
     if preset:
         return preset

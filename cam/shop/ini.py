@@ -68,4 +68,4 @@ def _lines(path: Path, text: str, included: list[Path]) -> Iterator[str]:
 
 
 def _exists(path: Path) -> bool:
-    return os.path.isfile(path)  # noqa: PTH113 - Path.is_file raises on a name that is too long
+    return os.path.isfile(path)

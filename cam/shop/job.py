@@ -102,9 +102,9 @@ def load_job(path: str | Path) -> Job:
     path = Path(path)
     job = validated(path, toml_keys(path, shop_text(path)), Job)
     named = {key: value for key, value in job.options().items() if key in _NAME_OR_FILE}
-    files = {key: str(path.parent / value) for key, value in named.items() if _is_file(value)}
+    files = {key: str(path.parent / value) for key, value in named.items() if names_file(value)}
     return job.model_copy(update=files)
 
 
-def _is_file(value: str) -> bool:
+def names_file(value: str) -> bool:
     return value.lower().endswith(_FILE_SUFFIXES) or "/" in value or "\\" in value

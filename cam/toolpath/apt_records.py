@@ -8,12 +8,10 @@ from typing import NamedTuple
 from lark import Token, UnexpectedInput
 
 from cam.diagnostics import ChiploadError
-from cam.parsing import parser
+from cam.parsing import NUMBER_LIMIT, SHAPES_KEPT, ZEROED, parser
 
 COMMENT = "$$"
 RECORD_LIMIT = 4000  # characters
-NUMBER_LIMIT = 1e9
-_ZEROED = str.maketrans("123456789", "0" * 9)
 _SIGNS = re.compile(
     r"^[ \t]*((GOTO|FROM|FEDRAT|LOADTL|UNITS?|MSYS|TOOL PATH|SPINDL)[ \t]*/|PARTNO\b)",
     re.IGNORECASE | re.MULTILINE,
@@ -72,7 +70,7 @@ def _record(text: str, line: int) -> Record:
     if text.startswith(COMMENT):
         return Record(line, COMMENT, text=text.removeprefix(COMMENT))
     try:
-        (_, _, stop), *rest = _shape(text.translate(_ZEROED))
+        (_, _, stop), *rest = _shape(text.translate(ZEROED))
     except UnexpectedInput as error:
         message = f"{text[:60]!r} is no APT record, from column {error.column} on. Correct it."
         raise ChiploadError("syntax", message, line) from None
@@ -87,7 +85,7 @@ def _record(text: str, line: int) -> Record:
     return Record(line, major, values)
 
 
-@lru_cache(16384)
+@lru_cache(SHAPES_KEPT)
 def _shape(text: str) -> tuple[tuple[str, int, int], ...]:
     tree = parser("apt").parse(text)
     tokens: Iterator[Token] = tree.scan_values(lambda value: isinstance(value, Token))

@@ -5,7 +5,7 @@ import csv
 import pytest
 
 from cam.diagnostics import ChiploadError
-from cam.gcode.dialects import detect_dialect
+from cam.gcode.dialects import choose_dialect
 from cam.gcode.read import read_program
 from cam.gcode.source import Source
 from support.agreement import difference, tolerance_for
@@ -22,7 +22,7 @@ INCOMPLETE = {
 # The first fault that the index names.
 FAULTS = {
     "fanuc-lathe/cam-inch-turn-bore.txt": ("syntax", 2),
-    "haas-lathe/snowman-broken.nc": ("missing-block", 15),
+    "haas-lathe/snowman-broken.nc": ("missing-label", 15),
     "fanuc-mill/nx-mori-duravertical.ptp": ("arc-words", 33),
     "linuxcnc-mill/heart-named-params.ngc": ("no-end", 233),
     "grbl/fusion-sheep-tile.nc": ("no-feed", 14),
@@ -39,7 +39,9 @@ def corpus(shared):
 
 
 def test_every_dialect_is_detected(corpus):
-    found = {name: detect_dialect(Source(row["path"]))[0].name for name, row in corpus.items()}
+    found = {
+        name: choose_dialect(Source(row["path"]), None)[0].name for name, row in corpus.items()
+    }
     assert found == {name: row["dialect"] for name, row in corpus.items()}
 
 

@@ -9,7 +9,7 @@ from typing import Literal
 from cam import files
 from cam.diagnostics import ChiploadError
 from cam.gcode.compensation.rules import TIP_CODES
-from cam.gcode.interpreter import MM_PER_INCH
+from cam.gcode.units import MM_PER_INCH
 
 TABLE_LIMIT_BYTES = 2 * files.MEGABYTE
 _WORD = re.compile(r"\s*([TPXYZABCUVWDIJQ])\s*([-+]?(?:\d{1,9}(?:[.,]\d*)?|[.,]\d+))", re.I | re.A)

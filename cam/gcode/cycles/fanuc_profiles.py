@@ -19,10 +19,11 @@ from cam.gcode.cycles.words import (
     needed,
     settings,
 )
-from cam.gcode.interpreter import MM_PER_INCH, Interpreter
+from cam.gcode.interpreter import Interpreter
 from cam.gcode.macros import flow
 from cam.gcode.macros.search import find_block
 from cam.gcode.program import Program
+from cam.gcode.units import MM_PER_INCH
 from cam.geometry.segments import Point
 from cam.toolpath.model import Kind
 
@@ -124,7 +125,7 @@ def _find(run: Interpreter, block: Block, name: str, address: str, start: int | 
             f"{name} {address}{number} names the profile's {end} block, but the program has no "
             f"N{number}. Correct {address}, or number that block."
         )
-        raise ChiploadError("missing-block", message)
+        raise ChiploadError("missing-label", message)
     return index
 
 

@@ -99,7 +99,7 @@ def _profile(run: Interpreter, block: Block, name: str) -> tuple[Profile, Point]
     body = subroutine_range(run, number)
     if body is None:
         message = f"{name} Q{number} names a profile, but there is no o{number} sub. Add it."
-        raise ChiploadError("missing-block", message)
+        raise ChiploadError("missing-label", message)
     start_mm = run.target_mm(block)
     if run.modes.incremental:  # the control first goes to the words as if they were absolute
         run.modes.incremental = False

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from cam.diagnostics import ChiploadError
 from cam.gcode.block import Block, Word
-from cam.gcode.interpreter import MM_PER_INCH, Interpreter
+from cam.gcode.interpreter import Interpreter
+from cam.gcode.units import MM_PER_INCH
 
 # A peck, depth or dwell this large, though it has a point, is a count that a macro worked out.
 _UNLIKELY_MM = _UNLIKELY_DWELL_S = 50

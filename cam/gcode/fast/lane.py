@@ -41,7 +41,8 @@ class FastLane:
     def _stretch(self) -> Stretch | None:
         run, counter = self._run, self._run.counter
         source = counter.program.source
-        if not source.is_scanned or counter.program is not counter.main or run.observer:
+        observed = run.observer and run.observe_all
+        if not source.is_scanned or counter.program is not counter.main or observed:
             self._plain = (counter.program, range(len(source)))
             return None
         if counter.ended or counter.index >= len(source) or not (self.is_open and self._steady()):

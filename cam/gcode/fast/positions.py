@@ -5,13 +5,13 @@ from numpy.typing import NDArray
 
 from cam.diagnostics import ChiploadError
 from cam.gcode import arcs
+from cam.gcode.arcs import CENTRE_ADDRESSES
 from cam.gcode.fast.scan import Flags
 from cam.gcode.fast.words import Words, filled, given
-from cam.gcode.interpreter import MM_PER_INCH
 from cam.gcode.pointless import LEAST_COUNT
+from cam.gcode.units import MM_PER_INCH
 from cam.toolpath.model import PLANE_AXES, Floats, Plane
 
-_CENTRE_ADDRESSES = "IJK"
 _CLEAR = 1e-9  # an arc this near a limit, in mm, is left to the plain path to judge
 
 Stated = list[tuple[Floats, bool]]  # one axis's columns, each with whether it is incremental
@@ -81,7 +81,7 @@ def centres_mm(
     run, absent = words.run, np.full(words.size, np.nan)
     radius_mm, *offsets_mm = (
         absent if (lengths_mm := words.lengths_mm(address)) is None else lengths_mm
-        for address in (run.dialect.arcs.radius_address, *_CENTRE_ADDRESSES)
+        for address in (run.dialect.arcs.radius_address, *CENTRE_ADDRESSES)
     )
     begin_mm = np.vstack([run.canon.at_mm, end_mm[:-1]])
     centre_mm = np.zeros_like(end_mm)

@@ -12,8 +12,9 @@ from cam.gcode.block import Block
 from cam.gcode.decode import Call, Plan, decode
 from cam.gcode.dialect import Dialect
 from cam.gcode.fast.scan import Flags, Scan
-from cam.gcode.fast.shapes import SHAPES_KEPT, Layout
+from cam.gcode.fast.shapes import Layout
 from cam.gcode.program import LINE_LIMIT, Program
+from cam.parsing import SHAPES_KEPT
 from cam.toolpath.model import Plane
 
 MOTIONS = ("rapid", "line", "arc_cw", "arc_ccw")  # a motion mode is an index into these

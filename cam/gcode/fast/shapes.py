@@ -9,7 +9,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-SHAPES_KEPT = 16384
+from cam.parsing import SHAPES_KEPT
+
 _LONGEST_SHAPE = 300  # characters
 _ITEM = re.compile(
     rb"""[ \t]*(?:

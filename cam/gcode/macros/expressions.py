@@ -14,9 +14,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from lark import Token, Tree
-
 from cam.diagnostics import ChiploadError
+from cam.parsing import Node
 
 NESTING_LIMIT = 150  # brackets, signs and operators above any one number
 VALUE_LIMIT = 1e300
@@ -52,7 +51,6 @@ class Unknown:
 
 Value = float | Unknown
 Expression = Callable[[Any], Value]  # takes whatever the language's leaves read variables from
-Node = Tree[Token]
 Compile = Callable[[Node], Expression]
 Function = Callable[..., float]  # sees no Unknown; raises ValueError outside its domain
 
@@ -114,7 +112,7 @@ def compile_expression(tree: Node, language: Language) -> Expression:
 
 
 def _compile(tree: Node, language: Language, depth: int) -> Expression:
-    _check_nesting(depth)
+    check_nesting(depth)
 
     def part(child: Any) -> Expression:
         return _compile(child, language, depth + 1)
@@ -129,7 +127,7 @@ def _compile(tree: Node, language: Language, depth: int) -> Expression:
     if tree.data == "group":
         return part(first)
     if tree.data == "binary":
-        _check_nesting(depth + len(tree.children) // 2)
+        check_nesting(depth + len(tree.children) // 2)
         return _chain(tree.children, language, depth + len(tree.children) // 2)
     operands = [part(child) for child in tree.children[1:] if child is not None]
     if name in ("+", "-"):
@@ -181,7 +179,7 @@ def _listed(table: Mapping[str, Function], name: str) -> Function:
     return table[name]
 
 
-def _check_nesting(depth: int) -> None:
+def check_nesting(depth: int) -> None:
     if depth > NESTING_LIMIT:
         message = f"The expression nests deeper than the limit of {NESTING_LIMIT}. Split it."
         raise ChiploadError("nesting-limit", message)

@@ -9,10 +9,10 @@ from cam.gcode.block import Block
 from cam.gcode.interpreter import Interpreter
 from cam.gcode.iso import Macro
 from cam.gcode.macros import macro_b, owords, syntax, words
-from cam.gcode.macros.expressions import Node
 from cam.gcode.macros.languages import MACRO_B, Family
 from cam.gcode.macros.variables import MACHINE, Link, variables_of
 from cam.gcode.macros.words import Step
+from cam.parsing import Node
 
 _LINES_KEPT = 20_000
 _CALL_ADDRESSES = ("M", "P")

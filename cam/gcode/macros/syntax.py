@@ -11,7 +11,6 @@ from cam.gcode.macros.expressions import (
     Compile,
     Expression,
     Language,
-    Node,
     Unknown,
     Value,
     compile_expression,
@@ -19,7 +18,7 @@ from cam.gcode.macros.expressions import (
 )
 from cam.gcode.macros.languages import MACRO_B, TABLES, Family
 from cam.gcode.macros.variables import Key, Variables, is_local, key_of
-from cam.parsing import parser
+from cam.parsing import Node, parser
 
 
 @cache

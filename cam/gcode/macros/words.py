@@ -7,12 +7,14 @@ from typing import Any
 from cam.diagnostics import ChiploadError
 from cam.gcode import frames
 from cam.gcode.block import Block, Word
-from cam.gcode.interpreter import MM_PER_INCH, Interpreter
-from cam.gcode.iso import MACRO_CALLS, NUMBER_LIMIT
+from cam.gcode.interpreter import Interpreter
+from cam.gcode.iso import MACRO_CALLS
 from cam.gcode.macros import flow, subprograms, syntax
-from cam.gcode.macros.expressions import Expression, Node, Unknown, Value, round_half_away
+from cam.gcode.macros.expressions import Expression, Unknown, Value, round_half_away
 from cam.gcode.macros.languages import LINUXCNC_TOLERANCE, MACRO_B, NULL, Family
 from cam.gcode.macros.variables import Key, Variables, is_local, key_of
+from cam.gcode.units import MM_PER_INCH
+from cam.parsing import NUMBER_LIMIT, Node
 from cam.toolpath.model import Plane
 
 Step = Callable[[Variables, Block], None]

@@ -100,7 +100,7 @@ def _partner(run: Interpreter, closer: str, index: int | None = None) -> int:
     if partner is None:
         opener = re.split(r"\W", _OPENERS[closer])[0]
         message = f"{opener} and {closer} do not pair up here. Add the missing one."
-        raise ChiploadError("unpaired-block", message)
+        raise ChiploadError("unmatched-loop", message)
     return partner
 
 

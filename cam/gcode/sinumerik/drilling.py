@@ -5,9 +5,10 @@ import math
 from cam.gcode.cycles import holes
 from cam.gcode.cycles.holes import Hole, Pecks
 from cam.gcode.cycles.steps import TINY_MM, check_count, levels_mm
-from cam.gcode.interpreter import MM_PER_INCH, Interpreter
+from cam.gcode.interpreter import Interpreter
 from cam.gcode.sinumerik.arguments import Arguments, Cycles
 from cam.gcode.sinumerik.modes import revolutions_s
+from cam.gcode.units import MM_PER_INCH
 from cam.toolpath.model import PLANE_AXES, Kind
 
 # ISO 261 coarse pitches, by nominal size.

@@ -17,7 +17,7 @@ from cam.gcode.sinumerik.arguments import Arguments, Cycles
 from cam.gcode.sinumerik.control import label_index
 from cam.gcode.sinumerik.drilling import pitch_mm
 from cam.gcode.sinumerik.programs import Invocation, call_program, find_program, finish_call
-from cam.geometry.segments import Line, Point, Segment, bounds
+from cam.geometry.segments import Line, Point, Segment, bounds, reverse
 
 CLEARANCE_MM = 1.0  # where a cycle has no argument for it
 
@@ -40,10 +40,6 @@ def corner_of(given: Arguments, name: str, place: int) -> tuple[Shape, float]:
     return "chamfer" if given.digit("AMODE", place) else "round", abs(given.mm(name))
 
 
-def _reversed(contour: Sequence[Segment]) -> list[Segment]:
-    return [segment.reversed() for segment in reversed(contour)]
-
-
 def _oriented(contour: list[Segment], *, across: bool, inside: bool) -> tuple[list[Segment], View]:
     """From its deep end, and the view in which it then runs left with the stock above."""
     step = contour[-1].end - contour[0].start
@@ -54,7 +50,7 @@ def _oriented(contour: list[Segment], *, across: bool, inside: bool) -> tuple[li
     else:
         backward = step.real > 0 if abs(step.imag) < TINY_MM else step.imag * side < 0
         way = 1.0 if (step.real > 0) == backward else -1.0
-    return _reversed(contour) if backward else contour, View(across, way, side)
+    return reverse(contour) if backward else contour, View(across, way, side)
 
 
 def _rough(pen: Pen, seen: list[Segment], how: Roughing, stock: Point) -> None:
@@ -154,7 +150,7 @@ def _corner_cycle(run: Interpreter, given: Arguments) -> None:
     way = complex(math.copysign(1, way.real), math.copysign(1, way.imag))
     contour, across = _corner_contour(run, given, origin, far, way), given.digit("VARI", 0) == 2
     view = View(True, way.imag, way.real) if across else View(False, way.real, way.imag)
-    pen, seen = Pen(run.canon, view), view.contour(_reversed(contour) if across else contour)
+    pen, seen = Pen(run.canon, view), view.contour(reverse(contour) if across else contour)
     entry, feed, clearance_mm = pen.at, run.canon.state.feed, abs(given.mm("SDIS"))
     with uncompensated(run):
         run.canon.set(feed=given.feed("FF1") or feed)

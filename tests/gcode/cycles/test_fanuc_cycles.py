@@ -205,7 +205,7 @@ def test_an_allowance_of_the_wrong_sign_is_named():
 @pytest.mark.parametrize(
     ("blocks", "code", "line"),
     [
-        (f"G71 P1 Q3 D2.\n{STEP}", "missing-block", 3),
+        (f"G71 P1 Q3 D2.\n{STEP}", "missing-label", 3),
         (f"G71 P1 Q2\n{STEP}", "missing-word", 3),
         (f"G71 P1 Q2 D0.\n{STEP}", "bad-value", 3),
         (f"G71 P1 Q2 D0.0001\n{STEP}", "cycle-limit", 3),

@@ -191,3 +191,12 @@ def test_the_corpus_reads_alike(shared, both):
     paths = sorted(path for folder in folders for path in folder.rglob("*") if path.is_file())
     saved = [both(path, None) for path in paths if 1500 < path.stat().st_size < 25_000]
     assert sum(share > 0.5 for share in saved) >= 3
+
+
+def test_an_observer_may_leave_plain_moves_to_the_fast_path():
+    moves = "".join(f"X{n}.5\n" for n in range(1000))
+    seen = []
+    reader = ProgramReader(f"G21 G1 X-1. F100.\n{moves}M30\n", "fanuc-mill")
+    reader.observer, reader.observe_all = lambda block, _: seen.append(block.line), False
+    assert sum(map(len, reader)) == 1002
+    assert (seen[0], seen[-1]) == (1, 1002) and len(seen) < 50

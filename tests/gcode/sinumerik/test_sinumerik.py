@@ -217,7 +217,7 @@ def test_a_bar_feed_loop_is_read_once():
     ("body", "code"),
     [
         ("GOTOF NOWHERE", "missing-label"),
-        ("WHILE 1", "unpaired-block"),
+        ("WHILE 1", "unmatched-loop"),
         ("AA: IF 1 GOTOB AA", "loop-limit"),
         ("X=1/0", "division-by-zero"),
         ('X="A" DIV 2', "bad-value"),

@@ -14,24 +14,19 @@ from lark import Token, Tree, UnexpectedInput
 
 from cam.diagnostics import ChiploadError
 from cam.gcode.block import Block, Word
-from cam.gcode.iso import NUMBER_LIMIT
 from cam.gcode.macros.expressions import (
-    NESTING_LIMIT,
     Expression,
     Language,
-    Node,
+    check_nesting,
     compile_expression,
 )
-from cam.parsing import parser
+from cam.parsing import NUMBER_LIMIT, SHAPES_KEPT, Node, Span, parser, span_of, subtrees
 
-_SHAPES_KEPT = 16384
 _SHAPE = str.maketrans("123456789" + string.ascii_lowercase, "0" * 9 + string.ascii_uppercase)
 _PLAIN = ("word", "sequence")
 _NESTED = ("word", "defined", "parameter", "branch")
 _DIMENSIONS = ("AC", "IC", "DC", "ACP", "ACN", "SET", "REP")
 _CASED = ("STRING", "TEXT")
-
-Span = tuple[int, int]
 
 
 class Item(NamedTuple):
@@ -98,7 +93,7 @@ def in_range(value: float) -> float:
     return value
 
 
-@lru_cache(_SHAPES_KEPT)
+@lru_cache(SHAPES_KEPT)
 def _shape(grammar: str, text: str) -> _Shape:
     children = parser(grammar).parse(text).children
     trees = [child for child in children if isinstance(child, Tree)]
@@ -108,7 +103,7 @@ def _shape(grammar: str, text: str) -> _Shape:
     return _Shape(
         None if plain else tuple(tree for tree in trees if tree.data != "sequence"),
         tuple(_words(trees)) if plain else (),
-        tuple(_span(token) for token in tokens if token.type in ("COMMENT", "REMARK")),
+        tuple(span_of(token) for token in tokens if token.type in ("COMMENT", "REMARK")),
         "SKIP" in kinds,
         "HEADER" in kinds,
     )
@@ -118,29 +113,22 @@ def _words(trees: list[Node]) -> Iterator[tuple[str, bool, Span]]:
     for tree in trees:
         first, last = tree.children[0], tree.children[-1]
         assert isinstance(first, Token) and isinstance(last, Token)
-        start, stop = _span(last)
+        start, stop = span_of(last)
         if tree.data == "sequence":
             yield "N", False, (start + 1, stop)
         else:
             yield first.rstrip("="), "." in last, (start, stop)
 
 
-def _span(token: Token) -> Span:
-    start = token.start_pos or 0
-    return start, start + len(token)
-
-
 def _filled(tree: Node, text: str, language: Language, depth: int = 0) -> Node:
     """The shape's tree with this line's own tokens."""
-    if depth > NESTING_LIMIT:
-        message = f"The expression nests deeper than the limit of {NESTING_LIMIT}. Split it."
-        raise ChiploadError("nesting-limit", message)
+    check_nesting(depth)
     children: list[Node | Token] = []
     for child in tree.children:
         if isinstance(child, Tree):
             children.append(_filled(child, text, language, depth + 1))
             continue
-        own = text[slice(*_span(child))]
+        own = text[slice(*span_of(child))]
         own = own if child.type in _CASED else own.upper()
         children.append(Token(child.type, own.replace("EX", "E") if tree.data == "number" else own))
     unlisted = tree.data == "call" and children[0] not in language.functions
@@ -152,11 +140,11 @@ def _item(tree: Node, language: Language) -> Item:
     values: list[Node | None] = []
     index: list[Node] = []
     parts: list[Item] = []
-    for child in _subtrees(tree):
+    for child in subtrees(tree):
         if child.data == "index":
-            index = _subtrees(child)
+            index = subtrees(child)
         elif child.data == "arguments":
-            values = [next(iter(_subtrees(each)), None) for each in _subtrees(child)]
+            values = [next(iter(subtrees(each)), None) for each in subtrees(child)]
         elif child.data in _NESTED:
             parts.append(_item(child, language))
         else:
@@ -164,7 +152,7 @@ def _item(tree: Node, language: Language) -> Item:
     assigns = tree.data in ("assignment", "defined") and values
     dimension = _dimension(values[0]) if assigns and values[0] else ""
     if dimension and values[0]:
-        values = [*_subtrees(values[0])]
+        values = [*subtrees(values[0])]
     return Item(
         str(tree.data),
         names,
@@ -175,10 +163,6 @@ def _item(tree: Node, language: Language) -> Item:
         tuple(_bare_name(value) for value in values),
         tuple(value for value in values if value),
     )
-
-
-def _subtrees(tree: Node) -> list[Node]:
-    return [child for child in tree.children if isinstance(child, Tree)]
 
 
 def _dimension(value: Node) -> str:

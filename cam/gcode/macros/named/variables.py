@@ -15,11 +15,11 @@ from cam.gcode.macros.expressions import (
     Expression,
     Function,
     Language,
-    Node,
     Unknown,
     Value,
     round_half_away,
 )
+from cam.parsing import Node
 
 TEXT_LIMIT = 400  # characters
 _CONSTANTS = {"TRUE": 1.0, "FALSE": 0.0, "$PI": math.pi}
