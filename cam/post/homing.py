@@ -1,13 +1,13 @@
-"""Homes that a toolpath knows only by assumption.
+"""Another program's reference returns, which say which axes go home but not where that is.
 
-A program that was read says "go home", and not where that is. Its reader puts the start and every
-home at an assumed point, whose coordinates may lie anywhere on the real machine.
+Such a row has a source line. cam.workflows.post_anchor has freed all other rows from the place
+that the reader assumed, so a post writes them as they stand.
 """
 
 import re
 from collections.abc import Collection, Sequence
 
-from cam.toolpath.model import Kind, Move, Position
+from cam.toolpath.model import Position
 
 ALL_AXES = frozenset((0, 1, 2))
 _AXIS_WORD = re.compile(r"(?<![A-Z])([XYZUVW])=?[-+.\d]")
@@ -25,19 +25,3 @@ def blocks_for(blocks: Sequence[str], axes: Collection[int]) -> tuple[str, ...]:
         return not named or any(axis in axes for axis in named)
 
     return tuple(filter(wanted, blocks))
-
-
-def still_parked(
-    parked: frozenset[int], start_mm: Position, moves: Sequence[Move], index: int
-) -> frozenset[int]:
-    """The axes that a rapid leaves at home, less those on whose place the next cut relies."""
-    end_mm = moves[index].end_mm
-    parked -= moved_axes(start_mm, end_mm)
-    placed_later: frozenset[int] = frozenset()
-    for later in range(index + 1, len(moves)):
-        if parked <= placed_later:
-            break
-        if Kind.LINE <= moves[later].kind <= Kind.THREAD:
-            return parked & placed_later
-        placed_later |= moved_axes(end_mm, moves[later].end_mm)
-    return parked

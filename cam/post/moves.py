@@ -21,15 +21,9 @@ class Mover:
         self._axis_word = lru_cache(4096)(tape.numbers.axis_word)  # each level repeats the last
         self._feed = lru_cache(4096)(tape.numbers.feed)
 
-    def rapid(self, start_mm: Position, end_mm: Position, parked: Collection[int] = ()) -> None:
-        """From a place that the text does not know, a mill never goes down on its way across.
-
-        The `parked` axes stay where they are.
-        """
+    def rapid(self, start_mm: Position, end_mm: Position) -> None:
+        """From a place that the text does not know, a mill never goes down on its way across."""
         end_mm, told = self._numbers.rounded_point(end_mm), self._told
-        if parked:
-            x, y, z = (told.at_mm[axis] if axis in parked else end_mm[axis] for axis in range(3))
-            end_mm = x, y, z
         if not self._tape.is_lathe and math.isnan(sum(told.at_mm)):
             rises = end_mm[2] > self._numbers.rounded_mm(start_mm[2])
             self._square(end_mm, rises=rises and not (told.high or end_mm[2] < told.at_mm[2]))

@@ -7,7 +7,7 @@ from functools import cached_property
 from cam.diagnostics import ChiploadError
 from cam.post import compensation, cycles, switches
 from cam.post.feeds import in_modes
-from cam.post.homing import ALL_AXES, moved_axes, still_parked
+from cam.post.homing import ALL_AXES, moved_axes
 from cam.post.moves import Mover
 from cam.post.refusals import check_toolpath, refusal
 from cam.post.style import Style
@@ -28,8 +28,8 @@ class Writer:
         check_toolpath(toolpath, style.name, tape.dialect.process)
         self.style, self.toolpath, self._tools = style, in_modes(toolpath, style.feed_modes), tools
         self.moves = list(self.toolpath)
-        was_read = bool(self.moves and self.moves[0].line)
-        self._parked = ALL_AXES if was_read else frozenset[int]()  # see cam.post.homing
+        # A toolpath that was read starts from the machine's home, and returns there.
+        self._at_machine_home = bool(self.moves and self.moves[0].line)
         self.mover = Mover(tape)
         self.compensated = False  # some pass has G41 or G42
         self._cut_modes: object = None  # of the last cut, while nothing has disturbed them
@@ -75,7 +75,7 @@ class Writer:
         told.motion = told.feed = self._cut_modes = None
         if at_mm is not None:
             told.at_mm, told.homed = self.tape.numbers.rounded_point(at_mm), False
-            told.high, self._parked = False, frozenset()
+            told.high = self._at_machine_home = False
 
     def row(self, index: int) -> int:
         """Writes a row as plain moves, and tells how many rows that took."""
@@ -86,8 +86,8 @@ class Writer:
             self.tape.told.coming_feed_mode = cut.feed_mode
         if move.kind == _HOME:
             self._home(start_mm, move)
-        elif move.kind == _RAPID and self._parked:
-            self._rapid_from_home(start_mm, index)
+        elif move.kind == _RAPID and self._at_machine_home:
+            self._rapid_from_home(start_mm, move)
         else:
             tapped = tap_rows(start_mm, self.moves, index) if move.kind == _THREAD else 0
             self._row(start_mm, move, taps=tapped > 0)
@@ -118,18 +118,14 @@ class Writer:
             return
         axes = moved_axes(start_mm, move.end_mm) or ALL_AXES
         self.mover.machine_home(axes, self._top_mm)
-        self._parked |= axes
+        self._at_machine_home = True
 
-    def _rapid_from_home(self, start_mm: Position, index: int) -> None:
-        move, told = self.moves[index], self.tape.told
-        parked = still_parked(self._parked, start_mm, self.moves, index)
-        if not self.tape.is_lathe:
-            parked -= {axis for axis in (0, 1) if not move.end_mm[axis]}  # X0 Y0 may be meant
-            if 2 in self._parked and math.isnan(told.at_mm[2]) and not told.high:
-                self.mover.machine_home(ALL_AXES, self._top_mm)
-        self._parked = parked
-        self._run(move)
-        self.mover.rapid(start_mm, move.end_mm, parked)
+    def _rapid_from_home(self, start_mm: Position, move: Move) -> None:
+        told = self.tape.told
+        if not self.tape.is_lathe and math.isnan(told.at_mm[2]) and not told.high:
+            self.mover.machine_home(ALL_AXES, self._top_mm)  # the height is unknown
+        self._at_machine_home = False
+        self._row(start_mm, move, taps=False)
 
     def _row(self, start_mm: Position, move: Move, *, taps: bool) -> None:
         if move.kind > _THREAD:
@@ -152,7 +148,7 @@ class Writer:
     def _set_up(self, start_mm: Position, move: Move, *, taps: bool) -> None:
         self._run(move)
         if move.kind != _RAPID:
-            self._parked = frozenset()
+            self._at_machine_home = False
         if move.kind != _RAPID and not taps:
             self.mover.rapid(start_mm, start_mm)  # moves only after home or a tool change
             switches.prepare_cut(self.tape, move)
@@ -208,7 +204,7 @@ class Writer:
         tape = self.tape
         if tape.home:
             self.mover.home(move.end_mm)
-        elif 2 in self._parked and self.style.machine_home:
+        elif self._at_machine_home and self.style.machine_home:
             self.mover.machine_home(ALL_AXES, clear_mm)
         elif tape.told.at_mm is not NOWHERE:
             self.mover.rise(clear_mm)

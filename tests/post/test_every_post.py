@@ -9,10 +9,11 @@ import numpy as np
 import pytest
 
 from cam.diagnostics import ChiploadError
-from cam.gcode.read import read_program
+from cam.gcode.read import ProgramReader, read_program
 from cam.post import find_post
 from cam.toolpath.measure import measure
 from cam.toolpath.model import FeedMode, Kind, Plane
+from cam.workflows.post_source import carried
 from post import test_mill_posts as mill
 from post import test_posts as lathe
 
@@ -144,14 +145,17 @@ def test_no_name_becomes_code(name):
 
 
 def translated(text, dialect, name, home_mm):
-    return posted(name, read_program(text, dialect, home_mm=home_mm).toolpath)
+    """As `chipload post` does, but with home assumed at a place of our choosing."""
+    path, found = carried(ProgramReader(text, dialect, home_mm=home_mm))
+    assert all(each.severity != "error" for each in found)
+    return posted(name, path)
 
 
 @pytest.mark.parametrize("home_z_mm", [0.0, -77.0, 77.0])
 @pytest.mark.parametrize("name", [*MILLS, "grbl"])
 def test_an_assumed_home_is_not_a_height_to_cross_at(name, home_z_mm):
-    cut = "S900 M3\nG0 X{0}. Y9.\nG43 H1 Z20.\nZ2.\nG1 Z-1. F90.\nG0 Z20.\nG91 G28 Z0.\nG90\n"
-    text = f"G21\nG91 G28 Z0.\nG90\nT1 M6\n{cut.format(5)}T2 M6\n{cut.format(50)}M30\n"
+    cut = "S900 M3\nG0 X{0}. Y9.\nG43 H{1} Z20.\nZ2.\nG1 Z-1. F90.\nG0 Z20.\nG91 G28 Z0.\nG90\n"
+    text = f"G21\nG91 G28 Z0.\nG90\nT1 M6\n{cut.format(5, 1)}T2 M6\n{cut.format(50, 2)}M30\n"
     program = translated(text, "fanuc-mill", name, (0.0, 0.0, home_z_mm))
     path = read_program(program, name, home_mm=(-200.0, -100.0, 300.0)).toolpath
     crosses = (path.begin_mm[:, :2] != path.end_mm[:, :2]).any(axis=1)
@@ -188,7 +192,7 @@ def test_an_arc_in_a_missing_plane_becomes_lines():
 
 def test_a_refusal_names_the_source_line():
     with pytest.raises(ChiploadError, match="rotary") as refused:
-        translated("G21\nG0 X1.\nA90.\nM30\n", "fanuc-mill", "grbl", mill.HOME)
+        posted("grbl", read_program("G21\nG0 X1.\nA90.\nM30\n", "fanuc-mill").toolpath)
     assert refused.value.diagnostic.line == 3
 
 
