@@ -6,92 +6,19 @@ Both are walked in step, so order and direction count, but not how the way is cu
 import math
 from collections.abc import Iterator
 from itertools import islice, zip_longest
-from typing import NamedTuple
 
 import numpy as np
 
-from cam.toolpath.measure import Arcs, measure
-from cam.toolpath.model import FeedMode, Kind, Position, Toolpath
+from cam.toolpath.compare_specks import is_long, through_specks
+from cam.toolpath.compare_walk import BREAKS, State, Walk, place_of
+from cam.toolpath.measure import measure
+from cam.toolpath.model import Kind, Position, Toolpath
 
 MOST_DIFFERENCES = 20
 # Half the last digit of an inch program: 0.01 in/min, 0.0001 in/rev, 0.00001 in of lead.
 _FEED_SLACK = {"mm/min": 0.13, "mm/rev": 0.0013, "mm lead": 0.00025}
 _DWELL_SLACK_S = 0.00051
-_CHORD_SHARE = 0.1  # of the tolerance, for the chords that stand in for an arc
-_MOST_CHORDS = 200_000
-_RAPID, _ARC, _THREAD, _HOME, _TOOL = map(
-    int, (Kind.RAPID, Kind.ARC, Kind.THREAD, Kind.HOME, Kind.TOOL)
-)
-_BREAKS = (_HOME, _TOOL)  # after these a post chooses its own way back to the work
-
-
-class _State(NamedTuple):
-    unit: str  # of the feed; empty for a rapid
-    feed: float
-    timed: bool  # the feed was an inverse time
-    spindle: int
-    rpm: float
-    speed_m_min: float
-    tool: int
-    coolant: int
-
-
-class _Walk:
-    """A place on a toolpath: `row` is under way, and `ahead` holds its corners, last first."""
-
-    def __init__(self, path: Toolpath, tolerance_mm: float) -> None:
-        shapes = measure(path)
-        self._arcs, self._chord_mm = shapes.arcs, tolerance_mm * _CHORD_SHARE
-        moving = (path.kind <= _THREAD) & (shapes.length_mm > 0)
-        kept = np.flatnonzero(moving | np.isin(path.kind, _BREAKS))
-        self.path, self._source_rows, self.count = path, kept, len(kept)
-        self.kinds: list[int] = path.kind[kept].tolist()
-        self.ends: list[Position] = list(map(tuple, path.end_mm[kept].tolist()))
-        self.lengths_mm: list[float] = shapes.length_mm[kept].tolist()
-        self.states = _states(path, kept, shapes.length_mm)
-        rows = np.searchsorted(kept, self._arcs.rows[moving[self._arcs.rows]]).tolist()
-        self._arcs = self._arcs.where(moving[self._arcs.rows])
-        self._arc_index = {row: index for index, row in enumerate(rows)}
-        marks = np.stack([self._arcs.points_mm(share) for share in (0.21, 0.5, 0.83)], axis=1)
-        self.marks = dict(zip(rows, marks.tolist(), strict=True))
-        self.row, self.at = 0, path.start_mm
-        self.ahead: list[Position] = []
-
-    @property
-    def halted(self) -> bool:
-        return self.row == self.count or self.kinds[self.row] in _BREAKS
-
-    def is_cut(self, row: int) -> bool:
-        return _RAPID < self.kinds[row] <= _THREAD
-
-    def corner(self) -> Position:
-        if not self.ahead:
-            self.ahead = [self.ends[self.row], *self._chord_ends()]
-        return self.ahead[-1]
-
-    def step(self) -> None:
-        self.at = self.ahead.pop()
-        self.row += not self.ahead
-
-    def go_to(self, row: int) -> None:
-        self.row, self.at, self.ahead = row, self.begin(row), []
-
-    def begin(self, row: int) -> Position:
-        return self.ends[row - 1] if row else self.path.start_mm
-
-    def place(self) -> str:
-        if self.row >= self.count:
-            return "the end"
-        return _place(self.path, int(self._source_rows[self.row]))
-
-    def _chord_ends(self) -> list[Position]:
-        if (index := self._arc_index.get(self.row)) is None:
-            return []
-        step_rad = min(math.sqrt(8 * self._chord_mm / max(self._arcs.radius_mm[index], 1e-9)), 0.5)
-        count = min(math.ceil(abs(self._arcs.sweep_rad[index]) / step_rad), _MOST_CHORDS)
-        shares = np.arange(count - 1, 0, -1) / max(count, 1)
-        repeated = Arcs._make(column[[index] * len(shares)] for column in self._arcs)
-        return list(map(tuple, repeated.points_mm(shares).tolist()))
+_RAPID, _THREAD = int(Kind.RAPID), int(Kind.THREAD)
 
 
 def differences(
@@ -115,28 +42,46 @@ def differences(
 
 class _Comparison:
     def __init__(self, a: Toolpath, b: Toolpath, tolerance_mm: float, coolant: bool) -> None:
-        self.a, self.b = _Walk(a, tolerance_mm), _Walk(b, tolerance_mm)
+        self.a, self.b = Walk(a, tolerance_mm), Walk(b, tolerance_mm)
         self.tolerance_mm, self.coolant = tolerance_mm, coolant
+        self.in_step = 0, 0  # the last rows at whose starts both walks surely stood together
 
     def run(self) -> Iterator[str]:
         a, b, told, unlike_mm = self.a, self.b, "", 0.0
         fault = self._rejoin()
         while not fault and (a.row < a.count or b.row < b.count):
+            message, in_step = "", self.in_step
             if a.halted or b.halted:
                 fault = self._at_halt()
-                continue
-            cause = self._unlike(a.states[a.row], b.states[b.row])
-            message = self._say(cause) if cause and cause != told else ""
-            if (gone_mm := self._advance()) is None:
-                fault = self._parted()
-                continue
-            # Where two rows meet, rounding lets a speck of one lie beside the other.
-            unlike_mm = unlike_mm + gone_mm if cause else 0.0
-            if message and unlike_mm > 2 * self.tolerance_mm:
+            else:
+                cause = self._unlike(a.states[a.row], b.states[b.row])
+                message = self._say(cause) if cause and cause != told else ""
+                gone_mm = self._advance()
+                fault = self._parted() if gone_mm is None else ""
+                # Where two rows meet, rounding lets a speck of one lie beside the other.
+                unlike_mm = unlike_mm + (gone_mm or 0.0) if cause else 0.0
+            differs = bool(message) and unlike_mm > 2 * self.tolerance_mm
+            if (fault or differs) and self._retrace(in_step):
+                fault, unlike_mm = "", 0.0
+            elif differs:
                 told = cause
                 yield message
         if fault:
             yield fault
+
+    def _retrace(self, in_step: tuple[int, int]) -> bool:
+        """Among curls of a few micrometres, the nearest way on is not always the right one."""
+        rows = through_specks(self.a, self.b, in_step, self.tolerance_mm, self._unlike)
+        if rows:
+            self.in_step = rows
+            self.a.go_to(rows[0])
+            self.b.go_to(rows[1])
+        return rows is not None
+
+    def _note_step(self) -> None:
+        a, b = self.a, self.b
+        if not (a.ahead or b.ahead) and is_long(a, a.row - 1, self.tolerance_mm):
+            self.in_step = a.row, b.row
 
     def _near(self, one: Position, other: Position) -> bool:
         return math.dist(one, other) <= self.tolerance_mm
@@ -150,6 +95,7 @@ class _Comparison:
         if not a.ahead and not b.ahead and self._same_row():
             a.go_to(a.row + 1)
             b.go_to(b.row + 1)
+            self._note_step()
             return a.lengths_mm[a.row - 1]
         to_a, to_b = a.corner(), b.corner()
         on_b, on_a = _nearest(to_a, b.at, to_b), _nearest(to_b, a.at, to_a)
@@ -160,12 +106,14 @@ class _Comparison:
         gone_mm = math.dist(lead.at, lead.corner())
         if len(a.ahead) == len(b.ahead) == 1 and self._near(to_a, to_b):
             other.step()
+            lead.step()
+            self._note_step()
         else:
             other.at = beside
-        lead.step()
+            lead.step()
         return gone_mm
 
-    def _is_speck(self, a: _Walk, b: _Walk) -> bool:
+    def _is_speck(self, a: Walk, b: Walk) -> bool:
         """Whether a's row was rounded to nothing. Pairing it would put the walks out of step."""
         if a.ahead or b.ahead or a.lengths_mm[a.row] > self.tolerance_mm:
             return False
@@ -194,7 +142,7 @@ class _Comparison:
     def _rejoin(self) -> str:
         """Move both past a reference return or a tool change, to where the plan goes on."""
         a, b = self.a, self.b
-        row = next((r for r in range(a.row, a.count) if a.kinds[r] not in _BREAKS), a.count)
+        row = next((r for r in range(a.row, a.count) if a.kinds[r] not in BREAKS), a.count)
         heights_mm = [a.at[2], *(end[2] for end in a.ends[a.row : row + 1])]
         a.go_to(row)
         if row == a.count:
@@ -208,6 +156,7 @@ class _Comparison:
                 b.go_to(skipped)
                 return self._say(f"an added rapid goes down to {_point(b.ends[skipped])}")
         b.go_to(arrival)
+        self.in_step = a.row, b.row
         return self._parted() if row == a.count and arrival < b.count else ""
 
     def _dives(self, row: int, floor_mm: float) -> bool:
@@ -228,11 +177,11 @@ class _Comparison:
         planned_visits = len(list(self._visits(a, planned_row, target)))
         return visits[max(len(visits) - planned_visits, 0)]
 
-    def _visits(self, walk: _Walk, first: int, target: Position) -> Iterator[int]:
+    def _visits(self, walk: Walk, first: int, target: Position) -> Iterator[int]:
         """The rows up to the next cut before which the tool has just come to the target."""
         was_there = False
         for row in range(first, walk.count + 1 if walk.count else 0):
-            breaks = row < walk.count and walk.kinds[row] in _BREAKS
+            breaks = row < walk.count and walk.kinds[row] in BREAKS
             there = self._near(walk.begin(row), target)
             if there and not was_there:
                 yield row
@@ -240,10 +189,12 @@ class _Comparison:
             if row < walk.count and walk.is_cut(row):
                 return
 
-    def _unlike(self, a: _State, b: _State) -> str:
+    def _unlike(self, a: State, b: State) -> str:
         if a == b or not (a.unit or b.unit):
             return ""
         slack = max(_FEED_SLACK.get(a.unit, 0), 0.02 * a.feed * (a.timed or b.timed))
+        if a.unit == "mm lead":  # rounded ends turn a short taper, and with it the lead along it
+            slack = max(slack, a.feed * self.tolerance_mm / max(a.thread_mm, self.tolerance_mm))
         if a.unit != b.unit or not abs(a.feed - b.feed) <= slack:
             return f"{_feed(a)} reads back as {_feed(b)}"
         if a.tool != b.tool:
@@ -267,35 +218,21 @@ class _Comparison:
         return f"At {self.a.place()} of the source, {self.b.place()} of the output: {cause}."
 
 
-def _states(path: Toolpath, rows: np.ndarray, length_mm: np.ndarray) -> list[_State]:
-    kind, mode = path.kind[rows], path.feed_mode[rows]
-    timed = (mode == FeedMode.INVERSE_TIME) & (kind != _THREAD)
-    units = np.select(
-        [(kind == _RAPID) | (kind > _THREAD), kind == _THREAD, mode == FeedMode.PER_REV],
-        ["", "mm lead", "mm/rev"],
-        "mm/min",
-    )
-    feed = path.feed[rows] * np.where(timed, length_mm[rows], 1.0)
-    rest = (getattr(path, name)[rows] for name in _State._fields[3:])
-    columns = [column.tolist() for column in (units, feed, timed, *rest)]
-    return list(map(_State._make, zip(*columns, strict=True)))
-
-
 def _event_differences(a: Toolpath, b: Toolpath, tolerance_mm: float) -> Iterator[str]:
     dwells = [np.flatnonzero((p.kind == Kind.DWELL) & (p.dwell_s > _DWELL_SLACK_S)) for p in (a, b)]
     placed = _placed(a)
     for i, j in zip_longest(dwells[0].tolist(), dwells[1].tolist()):
         if i is None:
-            yield f"At {_place(b, j)} of the output: a dwell is added."
+            yield f"At {place_of(b, j)} of the output: a dwell is added."
         elif j is None or abs(a.dwell_s[i] - b.dwell_s[j]) > _DWELL_SLACK_S:
             seen = "none" if j is None else f"{b.dwell_s[j]:g} s"
-            yield f"At {_place(a, i)} of the source: {a.dwell_s[i]:g} s of dwell reads as {seen}."
+            yield f"At {place_of(a, i)} of the source: {a.dwell_s[i]:g} s of dwell reads as {seen}."
         elif placed[i] and math.dist(a.end_mm[i], b.end_mm[j]) > tolerance_mm:
-            yield f"At {_place(a, i)} of the source: the dwell reads back at another place."
+            yield f"At {place_of(a, i)} of the source: the dwell reads back at another place."
     stops = iter(b.end_mm[b.kind == Kind.STOP])
     for i in np.flatnonzero(a.kind == Kind.STOP).tolist():
         if not any(not placed[i] or math.dist(a.end_mm[i], at) <= tolerance_mm for at in stops):
-            yield f"At {_place(a, i)} of the source: the stop does not read back."
+            yield f"At {place_of(a, i)} of the source: the stop does not read back."
 
 
 def _placed(path: Toolpath) -> np.ndarray:
@@ -303,9 +240,7 @@ def _placed(path: Toolpath) -> np.ndarray:
     rows = np.arange(len(path))
     moves = (path.kind <= _THREAD) & (measure(path).length_mm > 0)
     moved = np.maximum.accumulate(np.where(moves, rows, -1))
-    return np.asarray(
-        moved > np.maximum.accumulate(np.where(np.isin(path.kind, _BREAKS), rows, -1))
-    )
+    return np.asarray(moved > np.maximum.accumulate(np.where(np.isin(path.kind, BREAKS), rows, -1)))
 
 
 def _nearest(point: Position, start: Position, end: Position) -> Position:
@@ -315,19 +250,15 @@ def _nearest(point: Position, start: Position, end: Position) -> Position:
     return x + share * dx, y + share * dy, z + share * dz
 
 
-def _place(path: Toolpath, row: int) -> str:
-    return f"line {path.line[row]}" if path.line[row] else f"row {row + 1}"
-
-
 def _point(point_mm: Position) -> str:
     return "({:z.4f}, {:z.4f}, {:z.4f})".format(*point_mm)
 
 
-def _feed(state: _State) -> str:
+def _feed(state: State) -> str:
     return f"a feed of {state.feed:g} {state.unit}" if state.unit else "a rapid"
 
 
-def _speed(state: _State) -> str:
+def _speed(state: State) -> str:
     if not state.spindle:
         return "a stopped spindle"
     surface = f"{state.speed_m_min:g} m/min up to " if state.speed_m_min else ""

@@ -152,6 +152,8 @@ def _faults(path: Toolpath, text: str, post: Post) -> list[str]:
     options = post.options
     own_coolant = options.flood or options.mist or options.coolant_off  # unknown to the reader
     back = _without_waits(back, path)
+    if not (post.has_mist or options.mist):
+        path = replace(path, coolant=np.minimum(path.coolant, 1))  # flood, as the post notes
     return differences(path, back, TOLERANCE_MM[options.units], coolant=not own_coolant)
 
 

@@ -1,5 +1,6 @@
 """Toolpaths that are the same motion by construction, and ones that are not."""
 
+import cmath
 import math
 import random
 
@@ -56,7 +57,8 @@ def test_a_circle_however_it_is_split(rows, same):
     ],
 )
 def test_a_difference_names_its_line(change, cause):
-    (found,) = differences(path(CIRCLE), path(CIRCLE._replace(**change)), 0.0025)
+    on = [CUT._replace(end_mm=(10.5, 0, 0)), rapid(10.5, 0, 1)]  # what follows is the same
+    (found,) = differences(path(CIRCLE, *on), path(CIRCLE._replace(**change), *on), 0.0025)
     assert cause in found and "line 8" in found
 
 
@@ -83,3 +85,34 @@ def test_rounding_and_dropped_specks_are_no_difference(seed):
         planned.append(CUT._replace(end_mm=at))
         posted.append(CUT._replace(end_mm=tuple(round(value, 3) for value in at)))
     assert differences(path(*planned), path(*posted), 0.0025) == []
+
+
+def curls(seed):
+    """Arcs of up to 0.01 mm radius, and the same rounded to 0.001 mm as eight lines each."""
+    rng, at, planned, posted = random.Random(seed), 10 + 0j, [], [DOWN]
+    for _ in range(60):
+        out = cmath.rect(10 ** rng.uniform(-4, -2), rng.uniform(0, math.tau))
+        sweep, centre = rng.uniform(-5, 5), at - out
+        for eighth in range(1, 9):
+            at = centre + out * cmath.exp(1j * sweep * eighth / 8)
+            posted.append(CUT._replace(end_mm=(round(at.real, 3), round(at.imag, 3), 0)))
+        arc = CIRCLE._replace(end_mm=(at.real, at.imag, 0), centre_mm=(centre.real, centre.imag, 0))
+        planned.append(arc._replace(turns=1 if sweep > 0 else -1))
+    return planned, posted
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_curls_of_a_few_micrometres_hide_no_fault_and_feign_none(seed):
+    planned, posted = curls(seed)
+    assert differences(path(*planned), path(*posted), 0.0025) == []
+    deeper = posted[200]._replace(end_mm=(*posted[200].end_mm[:2], -0.003))
+    assert differences(path(*planned), path(*posted[:200], deeper, *posted[201:]), 0.0025)
+    faster = [row._replace(feed=400.0) for row in posted[200:]]
+    assert differences(path(*planned), path(*posted[:200], *faster), 0.0025)
+
+
+@pytest.mark.parametrize(("length_mm", "same"), [(0.05, True), (20, False)])
+def test_a_lead_may_differ_only_as_far_as_rounded_ends_explain(length_mm, same):
+    thread = CUT._replace(kind=Kind.THREAD, end_mm=(10, 0, -length_mm), feed=1.5)
+    found = differences(path(thread), path(thread._replace(feed=1.51)), 0.0025)
+    assert (not found) == same  # out of step by 0.0003 mm and by 0.13 mm at the end

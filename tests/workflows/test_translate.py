@@ -175,3 +175,8 @@ def test_the_step_after_an_export(here, samples):
     (here / "my part.apt").write_text(APT)
     run_hook(samples / f"hooks/after-export.{'bat' if os.name == 'nt' else 'sh'}", "my part.apt")
     assert simulate("my part.apt.nc", dialect="fanuc-mill").feed_length_mm == 6
+
+
+def test_mist_becomes_flood_where_the_control_has_none(here):
+    result = translated(here, f"{START}M7\nG1 Z0 F90\nM30", dialect="fanuc-mill", post="grbl")
+    assert "(FLOOD IN PLACE OF MIST)\nM8\n" in result.text
