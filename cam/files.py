@@ -2,8 +2,9 @@
 
 import codecs
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -21,12 +22,22 @@ _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+# Told of each file that a job reads or looks for, so that a batch knows what a result rests on.
+dependency_watcher: ContextVar[Callable[[Path], None]] = ContextVar(
+    "dependency_watcher", default=lambda path: None
+)
+
+
+def depends_on(path: Path) -> None:
+    dependency_watcher.get()(path)
+
 
 def check_readable(path: Path, limit_bytes: int) -> None:
     """Refuse anything but an ordinary file within the limit; a device would never end."""
     try:
         size_bytes = path.stat().st_size
     except OSError as error:
+        depends_on(path)
         raise unreadable(path, error) from error
     if not path.is_file():
         raise ChiploadError("unreadable", f"{path} is a folder or a device. Name a file.")
@@ -36,6 +47,7 @@ def check_readable(path: Path, limit_bytes: int) -> None:
             f"{path} has {size_bytes / MEGABYTE:.1f} MB, and the limit for this kind of file is "
             f"{limit_bytes / MEGABYTE:g} MB. Check that it is the right file.",
         )
+    depends_on(path)
 
 
 def unreadable(path: Path, error: OSError) -> ChiploadError:
@@ -89,14 +101,16 @@ def writing_whole(path: Path) -> Iterator[BinaryIO]:
         try:
             with partial.open("wb") as file:
                 yield file
+                file.flush()
+                os.fsync(file.fileno())  # or a power cut could leave the new name on no data
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
-        raise _unwritable(path, error) from error
+        raise unwritable(path, error) from error
 
 
-def _unwritable(path: Path, error: OSError) -> ChiploadError:
+def unwritable(path: Path, error: OSError) -> ChiploadError:
     message = f"Cannot write {path}: {error.strerror}. Choose another place."
     return ChiploadError("unwritable", message)
 
@@ -112,7 +126,7 @@ def check_writable(folder: Path) -> None:
         with TemporaryFile(dir=folder) as file:
             file.write(b"\n")
     except OSError as error:
-        raise _unwritable(folder, error) from error
+        raise unwritable(folder, error) from error
 
 
 def write_new(path: Path, data: bytes) -> Path:
@@ -135,6 +149,6 @@ def _claim(path: Path) -> Path:
         except FileExistsError:
             free = path.with_stem(f"{path.stem}-{next(numbers)}")
         except OSError as error:
-            raise _unwritable(free, error) from error
+            raise unwritable(free, error) from error
         else:
             return free

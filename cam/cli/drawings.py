@@ -1,19 +1,17 @@
 """The commands that take drawings."""
 
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from functools import partial
+from typing import Annotated, Any
 
-from typer import Argument, BadParameter, Option
+from typer import Argument, Option
 
 from cam.cli import options as flag
-
-if TYPE_CHECKING:
-    from cam.report.results import Conversion, Resumed, SavedStage
-    from cam.workflows.request import Options
 
 
 def convert(
     drawings: Annotated[
-        list[str], Argument(help="DXF, .profile or saved toolpath files, or folders.")
+        list[str],
+        Argument(help="DXF, .profile or saved toolpath files; folders, patterns, CSV job lists."),
     ],
     output: Annotated[
         str | None,
@@ -43,36 +41,41 @@ def convert(
     dog_bones: flag.DogBones = None,
     finish: flag.Finish = None,
     face: flag.Face = None,
+    report: flag.Report = False,
     picture: Annotated[bool, Option("--picture", help="Also draw the toolpath as SVG.")] = False,
     stop_after: Annotated[
         flag.StageName | None, Option(case_sensitive=False, help="Save this stage as JSON.")
     ] = None,
+    jobs: flag.Jobs = None,
+    timeout: flag.Timeout = None,
+    memory: flag.Memory = None,
+    scheduler: flag.Scheduler = None,
+    force: flag.Force = False,
     json: flag.Json = False,
 ) -> None:
     """Make drawings into verified programs."""
-    options = _options(locals())
-    from cam.cli.running import refusals, run_each
+    arguments = dict(locals())
+    from cam.cli.batches import batch_flags, check_folder, run_and_tell
+
+    stage = flag.plain(stop_after)
+    options = {**_options(arguments), "report": report, "picture": picture, "stop_after": stage}
+    if (flags := batch_flags("convert", drawings, arguments)) is not None:
+        from cam.workflows.batch.commands import convert_batch
+
+        check_folder(output, "-o")
+        run_and_tell(partial(convert_batch, drawings, output, **options, **flags), json=json)
+    from cam.cli.running import run_each
     from cam.report.drawing_text import conversion_text
-    from cam.workflows.convert import convert as run
-    from cam.workflows.paths import distinct_drawings, names_folder
+    from cam.workflows.batch.jobs import convert_any
+    from cam.workflows.batch.task import refused_keys
 
-    with refusals():
-        sources = distinct_drawings(drawings)
-    if len(sources) > 1 and output is not None and not names_folder(output):
-        raise BadParameter("several drawings need a folder, not one file", param_hint="-o")
-
-    def make(source: str) -> "Conversion | SavedStage | Resumed":
-        if not (stop_after or source.lower().endswith(".json")):
-            return run(source, output, picture=picture, **options)
-        from cam.workflows.stages import resume, save_stage
-
-        if stop_after:
-            return save_stage(source, stop_after.value, output, **options)
-        return resume(source, output, **options)
-
-    refused = {"programs": [], "verified": False, "complete": False}
-    text = None if json else conversion_text
-    run_each(sources, make, text, refused, to_stderr=output == "-")
+    run_each(
+        drawings,
+        partial(convert_any, output=output, **options),
+        None if json else conversion_text,
+        refused_keys("convert", options),
+        to_stderr=output == "-",
+    )
 
 
 def inspect(
@@ -104,14 +107,14 @@ def inspect(
     run_each([drawing], lambda source: run(source, output, **options), text, {})
 
 
-def _options(arguments: dict[str, Any]) -> "Options":
+def _options(arguments: dict[str, Any]) -> dict[str, Any]:
     """Those of a command's arguments that the workflow takes by the same name."""
     from cam.cli.running import refusals
-    from cam.workflows.request import Options, parse_post_options
+    from cam.workflows.options import Options, parse_post_options
 
     given = {key: value for key, value in arguments.items() if key in Options.__annotations__}
     if given.get("layers"):
         given["layers"] = [name.strip() for name in given["layers"].split(",")]
     with refusals():
         given["post_options"] = parse_post_options(given.get("post_options"))
-    return cast("Options", given)
+    return {key: flag.plain(each) for key, each in given.items()}

@@ -1,7 +1,7 @@
 """Options that several commands share."""
 
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import BadParameter, Option
 
@@ -42,6 +42,11 @@ class EndName(StrEnum):
     RIGHT = "right"
     TOP = "top"
     BOTTOM = "bottom"
+
+
+def plain(argument: Any) -> Any:
+    """A choice as the text that the workflows take."""
+    return argument.value if isinstance(argument, StrEnum) else argument
 
 
 def _objective(text: str | None) -> str | None:
@@ -112,3 +117,21 @@ DogBones = Annotated[
 ]
 Finish = Annotated[bool | None, Option("--finish/--no-finish", help="A last light pass on walls.")]
 Face = Annotated[bool | None, Option("--face/--no-face", help="Skim the top of the stock.")]
+
+Report = Annotated[
+    bool, Option("--report", help="Also write an HTML report: setup sheet, toolpath and charts.")
+]
+
+Jobs = Annotated[
+    int | None, Option(min=1, metavar="N", help="In a batch: files at once; else one per core.")
+]
+Timeout = Annotated[
+    float | None, Option(metavar="SECONDS", help="In a batch: the most for one file; else 300.")
+]
+Memory = Annotated[
+    float | None, Option(metavar="MB", help="In a batch: the most for one file; else 4000.")
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run the batch on this Dask cluster.")
+]
+Force = Annotated[bool, Option("--force", help="In a batch: also redo what has not changed.")]

@@ -42,8 +42,8 @@ def post(
     """Translate APT, a saved toolpath or G-code for another control."""
     from cam.cli.running import run_each
     from cam.report.post_result import Translation, translation_text
+    from cam.workflows.options import parse_post_options
     from cam.workflows.post import translate
-    from cam.workflows.request import parse_post_options
 
     output = "-" if output is None and file == "-" else output
     piped = output == "-" and not json

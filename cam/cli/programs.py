@@ -1,11 +1,18 @@
 """The commands that take NC programs."""
 
 from enum import StrEnum
-from typing import Annotated
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, NoReturn
 
 from typer import Argument, BadParameter, Option
 
-from cam.cli.options import Dialect, Json, Material, Origin, Thickness, TimedMachine
+from cam.cli import options as flag
+
+_KEYWORDS = (
+    *("dialect", "machine", "tools", "costs", "stock", "drawing", "thickness", "origin"),
+    *("material", "stock_face", "stock_corner", "stick_out", "block_skip", "pointless", "report"),
+)
 
 
 class PointlessName(StrEnum):
@@ -15,14 +22,20 @@ class PointlessName(StrEnum):
 
 def simulate(
     programs: Annotated[
-        list[str], Argument(help="G-code, APT or toolpath JSON; - for standard input.")
+        list[str],
+        Argument(help="G-code, APT or toolpath JSON; folders, patterns; - for standard input."),
     ],
-    dialect: Dialect = None,
-    machine: TimedMachine = None,
+    output: Annotated[
+        str | None,
+        Option("--output", "-o", metavar="PATH", help="For the report, and a batch's summary."),
+    ] = None,
+    dialect: flag.Dialect = None,
+    machine: flag.TimedMachine = None,
     tools: Annotated[
         str | None,
         Option(metavar="PRESET|FILE", help="A tools file, or a LinuxCNC tool table."),
     ] = None,
+    costs: flag.Costs = None,
     stock: Annotated[
         str | None,
         Option(metavar="bar:DxL|block:XxYxZ", help="Or tube:DxdxL, or a drawing: cut this stock."),
@@ -30,9 +43,9 @@ def simulate(
     drawing: Annotated[
         str | None, Option(metavar="FILE", help="The part, to find gouges and what is left.")
     ] = None,
-    thickness: Thickness = None,
-    origin: Origin = None,
-    material: Material = None,
+    thickness: flag.Thickness = None,
+    origin: flag.Origin = None,
+    material: flag.Material = None,
     stock_face: Annotated[
         float | None, Option(metavar="MM", help="The Z of a bar's free end or a block's top.")
     ] = None,
@@ -51,46 +64,64 @@ def simulate(
         str | None, Option(metavar="PATH", help="Write a row for each move: a file or a folder.")
     ] = None,
     trace: Annotated[bool, Option("--trace", help="Say in words what each block does.")] = False,
-    json: Json = False,
+    report: flag.Report = False,
+    jobs: flag.Jobs = None,
+    timeout: flag.Timeout = None,
+    memory: flag.Memory = None,
+    scheduler: flag.Scheduler = None,
+    force: flag.Force = False,
+    json: flag.Json = False,
 ) -> None:
     """Read programs and tell their cycle time; with --stock, also what they cut and hit."""
+    arguments = dict(locals())
+    from cam.cli.batches import batch_flags, check_folder, run_and_tell
+
+    options = {key: flag.plain(arguments[key]) for key in _KEYWORDS}
+    flags = batch_flags("simulate", programs, arguments)
+    if flags is None:
+        _one_by_one(programs, output, csv, options, trace=trace, json=json)
+    check_folder(output, "-o")
+    check_folder(csv, "--csv")
+    if trace or "-" in programs:  # both are streams, which only this process has
+        from cam.workflows.batch.inputs import find_tasks
+
+        sources = [task.source for task in find_tasks("simulate", programs, {})[0]]
+        _one_by_one(sources, output, csv, options, trace=trace, json=json)
+    if output and csv and Path(output) != Path(csv):
+        raise BadParameter("a batch writes into one folder; give both the same", param_hint="--csv")
+    from cam.workflows.batch.commands import simulate_batch
+
+    run = partial(simulate_batch, programs, output or csv, csv=bool(csv), **options, **flags)
+    run_and_tell(run, json=json)
+
+
+def _one_by_one(
+    programs: list[str],
+    output: str | None,
+    csv: str | None,
+    options: dict[str, Any],
+    *,
+    trace: bool,
+    json: bool,
+) -> NoReturn:
     from dataclasses import replace
 
     from cam.cli.running import run_each
     from cam.report.program_text import simulation_text, trace_line
     from cam.report.results import Simulation
     from cam.report.trace import TracedBlock
-    from cam.workflows.paths import names_folder
+    from cam.workflows.batch.task import refused_keys
     from cam.workflows.simulate import simulate as run
-
-    if len(programs) > 1 and csv is not None and not names_folder(csv):
-        raise BadParameter("several programs need a folder, not one file", param_hint="--csv")
 
     before = dict(zip(programs[1:], programs, strict=False))
 
     def job(source: str) -> Simulation:
         traced: list[TracedBlock] = []
         tell = traced.append if json else lambda block: print(trace_line(block))
+        first = before.get(source)
         result = run(
-            source,
-            dialect=dialect,
-            machine=machine,
-            tools=tools,
-            block_skip=block_skip,
-            pointless=pointless.value if pointless else None,
-            csv=csv,
-            trace=tell if trace else None,
-            stock=stock,
-            drawing=drawing,
-            material=material,
-            stock_face=stock_face,
-            stick_out=stick_out,
-            first_setup=before.get(source),
-            stock_corner=stock_corner,
-            thickness=thickness,
-            origin=origin.value if origin else None,
+            source, output, csv=csv, trace=tell if trace else None, first_setup=first, **options
         )
         return replace(result, trace=tuple(traced))
 
-    refused = {"complete": False} | ({} if stock is None else {"verified": False})
-    run_each(programs, job, None if json else simulation_text, refused)
+    run_each(programs, job, None if json else simulation_text, refused_keys("simulate", options))

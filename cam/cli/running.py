@@ -1,14 +1,14 @@
 """Running a job on each input: what is printed where, and the exit status."""
 
-import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NoReturn, TypeVar
 
 import typer
 
-from cam.diagnostics import ChiploadError, Diagnostic
+from cam.diagnostics import ChiploadError, Diagnostic, as_diagnostic
+from cam.report.batch_result import Status, status_of
 from cam.report.json_lines import json_line
 from cam.report.results import Result
 
@@ -26,18 +26,18 @@ def run_each(
     to_stderr: bool = False,  # when standard output carries a program
 ) -> NoReturn:
     """Print each result as `text`, or as JSON. `refused` holds the JSON keys of a failed input."""
-    statuses, stream = [], sys.stderr if to_stderr else sys.stdout
+    statuses, stream = set[Status](), sys.stderr if to_stderr else sys.stdout
     for number, source in enumerate(inputs):
         try:
             result = job(source)
         except BrokenPipeError:  # whoever reads the output has had enough
             raise
         except Exception as error:  # one input never stops the others
-            failure = Result(input=source, diagnostics=(_as_diagnostic(error),))
+            failure = Result(input=source, diagnostics=(as_diagnostic(error),))
             _tell(failure)
             if text is None:
                 print(json_line(failure, **refused), file=stream, flush=True)
-            statuses.append(REFUSED)
+            statuses.add("failed")
             continue
         print(
             json_line(result) if text is None else "\n" * bool(number) + text(result),
@@ -45,8 +45,8 @@ def run_each(
             flush=True,
         )
         _tell(result)
-        statuses.append(_status(result))
-    raise typer.Exit(REFUSED if REFUSED in statuses else max(statuses, default=DONE))
+        statuses.add(status_of(result.diagnostics, complete=getattr(result, "complete", True)))
+    raise typer.Exit(exit_status(statuses))
 
 
 @contextmanager
@@ -54,36 +54,22 @@ def refusals() -> Iterator[None]:
     """For work that belongs to no input."""
     try:
         yield
+    except BrokenPipeError:
+        raise
     except (ChiploadError, OSError) as error:
-        _say("chipload", _as_diagnostic(error))
+        say("chipload", as_diagnostic(error))
         raise typer.Exit(REFUSED) from error
 
 
-def _status(result: Result) -> int:
-    if any(found.severity == "error" for found in result.diagnostics):
-        return REFUSED
-    return DONE if getattr(result, "complete", True) else INCOMPLETE
+def exit_status(statuses: Collection[Status]) -> int:
+    return REFUSED if "failed" in statuses else INCOMPLETE if "incomplete" in statuses else DONE
+
+
+def say(source: str, found: Diagnostic) -> None:
+    place = f"{source}:{found.line}" if found.line else source
+    print(f"{place}: {found.severity}: {found.message} [{found.code}]", file=sys.stderr)
 
 
 def _tell(result: Result) -> None:
     for found in result.diagnostics:
-        _say(result.input, found)
-
-
-def _say(source: str, found: Diagnostic) -> None:
-    place = f"{source}:{found.line}" if found.line else source
-    print(f"{place}: {found.severity}: {found.message}", file=sys.stderr)
-
-
-def _as_diagnostic(error: Exception) -> Diagnostic:
-    if isinstance(error, ChiploadError):
-        return error.diagnostic
-    if isinstance(error, OSError):
-        return Diagnostic("error", "unreadable", f"{error}. Check the path.")
-    if os.environ.get("CHIPLOAD_TRACEBACK"):
-        raise error
-    message = (
-        f"Chipload itself failed ({type(error).__name__}: {error}). Please report this with the "
-        "file; CHIPLOAD_TRACEBACK=1 shows where it happened."
-    )
-    return Diagnostic("error", "internal", message)
+        say(result.input, found)

@@ -1,7 +1,8 @@
 """What a batch returns: a row for each input."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from cam.diagnostics import Diagnostic
 
@@ -26,6 +27,7 @@ class BatchRow:
     cost: float | None = None  # of one part
     programs: tuple[str, ...] = ()  # written
     report: str | None = None
+    defaults: dict[str, str] = field(default_factory=dict)  # what stood in for inputs not given
     reused: bool = False  # an earlier run had made it, and nothing has changed
 
 
@@ -33,5 +35,34 @@ class BatchRow:
 class Batch:
     job: Literal["convert", "simulate"]
     rows: tuple[BatchRow, ...]  # in the order of the inputs
+    diagnostics: tuple[Diagnostic, ...] = ()  # those that belong to no row
     summary: str | None = None  # the CSV file
     index: str | None = None  # the HTML page
+
+
+def status_of(diagnostics: Iterable[Diagnostic], *, complete: bool) -> Status:
+    if any(found.severity == "error" for found in diagnostics):
+        return "failed"
+    return "done" if complete else "incomplete"
+
+
+def batch_row(keys: Mapping[str, Any], name: str, quantity: int) -> BatchRow:
+    """From the JSON of a conversion, a simulation or a refusal."""
+    diagnostics = tuple(Diagnostic(**each) for each in keys["diagnostics"])
+    return BatchRow(
+        input=keys["input"],
+        name=name,
+        status=status_of(diagnostics, complete=keys.get("complete", True)),
+        diagnostics=diagnostics,
+        quantity=quantity,
+        process=keys.get("process", ""),
+        machine=keys.get("machine", ""),
+        material=keys.get("material", ""),
+        control=keys.get("post") or keys.get("dialect", ""),
+        cycle_time_s=keys.get("cycle_time_s"),
+        time_per_part_s=keys.get("time_per_part_s", keys.get("cycle_time_s")),
+        cost=keys.get("cost"),
+        programs=tuple(keys.get("programs", ())),
+        report=keys.get("report"),
+        defaults=keys.get("defaults", {}),
+    )

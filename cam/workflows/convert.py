@@ -9,8 +9,9 @@ from cam.diagnostics import ChiploadError
 from cam.files import write_whole
 from cam.report.results import Conversion
 from cam.workflows.opening import open_drawing
+from cam.workflows.options import Options
 from cam.workflows.paths import PathLike, protect_inputs
-from cam.workflows.request import Options, Request
+from cam.workflows.request import Request
 
 
 def convert(
@@ -23,15 +24,18 @@ def convert(
 ) -> Conversion:
     """Write the programs for a drawing to the file or folder `output`, by default this folder.
 
-    The keywords are the flags of `chipload convert`. Raises ChiploadError, and then writes nothing.
+    The keywords are the flags of `chipload convert`. With `report`, an HTML page of the program's
+    name lies beside it. Raises ChiploadError, and then writes nothing.
     """
     source, request = Path(drawing), Request.of(options)
+    if report and output == "-":
+        raise ChiploadError("option", "A report cannot share standard output. Give -o a folder.")
     opened = open_drawing(source, request)
     if opened.process == "turn":  # each process loads only its own planner
         from cam.workflows.turned import convert_turned as make
     else:
         from cam.workflows.milled import convert_milled as make
-    result, files = make(opened, output, request, picture=picture)
+    result, files = make(opened, output, request, picture=picture, report=report)
     if output == "-":
         if len(result.programs) > 1:
             message = "The part takes two programs, which cannot share standard output. Give -o."
@@ -41,5 +45,5 @@ def convert(
     for path in files:
         protect_inputs(path, (source, *request.files))
     for path, text in files.items():
-        write_whole(path, text.encode())
+        write_whole(path, text.encode(errors="replace"))
     return result

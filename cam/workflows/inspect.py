@@ -13,8 +13,9 @@ from cam.turning.workholding import held_first
 from cam.workflows import milled, turned
 from cam.workflows.milled_result import milled_inspection
 from cam.workflows.opening import open_drawing
+from cam.workflows.options import Options
 from cam.workflows.paths import PathLike, output_path, protect_inputs
-from cam.workflows.request import Options, Request
+from cam.workflows.request import Request
 from cam.workflows.turned_result import turned_inspection
 
 

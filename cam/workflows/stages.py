@@ -15,9 +15,10 @@ from cam.workflows.inspect import inspect
 from cam.workflows.lathe_program import CheckedSetup
 from cam.workflows.milled_result import MilledProgram, milled_conversion
 from cam.workflows.opening import open_drawing
+from cam.workflows.options import Options
 from cam.workflows.paths import PathLike, output_path, protect_inputs
 from cam.workflows.read_back import read_posted, refuse_errors, seconds_by_row
-from cam.workflows.request import Options, Request
+from cam.workflows.request import Request
 from cam.workflows.saved_job import MilledJob, TurnedJob, job_from_json, job_to_json
 from cam.workflows.setup_notes import tool_text
 from cam.workflows.turned_result import turned_conversion

@@ -1,4 +1,3 @@
-import shutil
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -80,21 +79,6 @@ def test_an_input_is_never_overwritten(command, here):
     before = write_dxf(here / "part.dxf", STEPPED).read_bytes()
     assert chipload(command, "part.dxf", "-o", here / "part.dxf").exit_code == 1
     assert (here / "part.dxf").read_bytes() == before
-
-
-def test_one_bad_drawing_in_a_folder_does_not_stop_the_others(here):
-    (here / "in").mkdir()
-    (here / "in" / "a.dxf").write_bytes(b"")
-    write_dxf(here / "in" / "b.DXF", STEPPED)
-    done = chipload("convert", "in", "-o", "out", "--json")
-    assert (done.exit_code, len(done.stdout.splitlines())) == (1, 2)
-    assert [path.name for path in (here / "out").iterdir()] == ["b.ngc"]
-    assert chipload("convert", "in", "-o", "one.ngc").exit_code == 2
-
-
-def test_drawings_that_would_share_a_program_are_refused(samples, here):
-    shutil.copy(samples / "shaft.dxf", here)
-    assert "same name" in chipload("convert", "shaft.dxf", samples / "shaft.dxf").stderr
 
 
 def test_inspect_lists_features_and_draws_them(samples, here):

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from cam.diagnostics import ChiploadError
+from cam.files import depends_on
 from cam.gcode.interpreter import Interpreter
 from cam.gcode.program import Program
 from cam.gcode.source import Source
@@ -74,6 +75,8 @@ def find_file(
             if path not in folder.programs:
                 folder.programs[path] = _open(run, path)
             return folder.programs[path]
+        if Path(name).name == name:  # such a file would change the result
+            depends_on(main.source.path.parent / name)
     return None
 
 
@@ -82,7 +85,7 @@ def _listing(main: Path) -> dict[str, Path]:
     try:
         folder = main.parent.resolve()
         return {
-            path.name.lower(): path
+            path.name.lower(): main.parent / path.name
             for path in sorted(folder.iterdir())
             if path.name != main.name and path.is_file() and path.resolve().parent == folder
         }

@@ -1,0 +1,65 @@
+"""The public functions for batches."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Unpack
+
+from cam.report.batch_result import Batch
+from cam.workflows.batch.run import Running, run_batch
+from cam.workflows.options import Options
+from cam.workflows.paths import PathLike
+
+
+class Converting(Running, Options, total=False):
+    report: bool
+    picture: bool
+    stop_after: str | None
+
+
+class Simulating(Running, total=False):
+    report: bool
+    csv: bool
+    dialect: str | None
+    machine: str | Path | None
+    tools: str | Path | None
+    costs: str | Path | None
+    block_skip: bool
+    pointless: str | None
+    stock: str | Path | None
+    drawing: PathLike | None
+    material: str | Path | None
+    stock_face: float | None
+    stick_out: float | None
+    stock_corner: tuple[float, float] | None
+    thickness: float | None
+    origin: str | None
+
+
+def convert_batch(
+    drawings: PathLike | Iterable[PathLike],
+    output: PathLike | None = None,
+    **options: Unpack[Converting],
+) -> Batch:
+    """Convert files, folders, patterns and CSV job lists into the folder `output`, or this one.
+
+    An input that fails is a failed row. ChiploadError means that the batch itself could not go on.
+    """
+    _check_known(options, Converting)
+    return run_batch("convert", drawings, "." if output is None else output, options)
+
+
+def simulate_batch(
+    programs: PathLike | Iterable[PathLike],
+    output: PathLike | None = None,
+    **options: Unpack[Simulating],
+) -> Batch:
+    """Time files, folders and patterns. Without `output`, `report` or `csv`, nothing is written."""
+    _check_known(options, Simulating)
+    if output is None and (options.get("report") or options.get("csv")):
+        output = "."
+    return run_batch("simulate", programs, output, options)
+
+
+def _check_known(options: Iterable[str], known: type) -> None:
+    if unknown := sorted(set(options) - known.__annotations__.keys()):
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")

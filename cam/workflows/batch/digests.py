@@ -1,0 +1,50 @@
+"""Telling whether a file, or Chipload itself, has changed."""
+
+import hashlib
+import os
+from functools import cache
+from importlib import import_module
+from importlib.metadata import entry_points
+from pathlib import Path
+
+PACKAGE_FOLDER = Path(__file__).parents[2]
+_PACKAGES = ("cam", "cam.grammars", "cam.postprocessors")
+
+
+def digest(path: Path | None) -> str | None:
+    """None for anything but a file that can be read."""
+    if path is None or not os.path.isfile(path):
+        return None
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None
+
+
+@cache
+def own_digest() -> str:
+    """Of the code and presets, since an install from git changes them under one version number."""
+    total = hashlib.sha256()
+    for package in _PACKAGES:
+        folder = Path(import_module(package).__path__[0])
+        for name, path in _sources(folder, skip_nested=package == "cam"):
+            total.update(name.encode() + path.read_bytes().replace(b"\r\n", b"\n"))
+    return total.hexdigest()
+
+
+def _sources(folder: Path, *, skip_nested: bool) -> list[tuple[str, Path]]:
+    """A wheel has the grammars and posts inside `cam`, and a checkout beside it."""
+    skipped = {"__pycache__", *(name.partition(".")[2] for name in _PACKAGES if skip_nested)}
+    found = []
+    for parent, folders, files in os.walk(folder):
+        folders[:] = [name for name in folders if name not in skipped]
+        found += [Path(parent, name) for name in files if not name.startswith(".")]
+    return sorted((path.relative_to(folder).as_posix(), path) for path in found)
+
+
+@cache
+def post_versions() -> list[str]:
+    """Of the packages that bring posts."""
+    packages = (entry.dist for entry in entry_points(group="cam.postprocessors"))
+    return sorted({f"{package.name} {package.version}" for package in packages if package})

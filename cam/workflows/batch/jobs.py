@@ -1,0 +1,32 @@
+"""The work on one input, whatever its kind."""
+
+from pathlib import Path
+from typing import Any
+
+from cam.diagnostics import ChiploadError
+from cam.report.results import Conversion, Resumed, SavedStage
+from cam.workflows.paths import PathLike
+
+
+def convert_any(
+    source: str,
+    output: PathLike | None,
+    *,
+    stop_after: Any = None,
+    picture: bool = False,
+    report: bool = False,
+    **options: Any,
+) -> Conversion | SavedStage | Resumed:
+    """All that `chipload convert` does: a drawing, a stage of one, or a saved toolpath."""
+    if not (stop_after or Path(source).suffix.lower() == ".json"):
+        from cam.workflows.convert import convert
+
+        return convert(source, output, picture=picture, report=report, **options)
+    if picture or report:
+        message = "--report and --picture need a whole conversion of a drawing. Leave them out."
+        raise ChiploadError("option", message)
+    from cam.workflows.stages import resume, save_stage
+
+    if stop_after:
+        return save_stage(source, stop_after, output, **options)
+    return resume(source, output, **options)
