@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cam.diagnostics import ChiploadError, Diagnostic
+    from cam.report.batch_result import Batch, BatchRow
     from cam.report.cut_mill import MillAdvice
     from cam.report.cut_result import CutAdvice
     from cam.report.fit_result import MaterialFit
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from cam.report.transfer_result import Receipt, Sent
     from cam.retune.adaptive import AdaptiveController, FeedCommand
     from cam.workflows.adaptive import adaptive_controller
+    from cam.workflows.batch.commands import convert_batch, simulate_batch
     from cam.workflows.check_post import PostCheck, check_post
     from cam.workflows.convert import convert
     from cam.workflows.cut import cut
@@ -29,6 +31,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AdaptiveController",
+    "Batch",
+    "BatchRow",
     "ChiploadError",
     "Conversion",
     "CutAdvice",
@@ -49,6 +53,7 @@ __all__ = [
     "adaptive_controller",
     "check_post",
     "convert",
+    "convert_batch",
     "cut",
     "fit_force",
     "fit_life",
@@ -62,12 +67,14 @@ __all__ = [
     "save_stage",
     "send",
     "simulate",
+    "simulate_batch",
     "translate",
 ]
 
 # Loaded on first use, so that each command pays only for the libraries that it needs.
 _NAMES = {
     "diagnostics": "ChiploadError Diagnostic",
+    "report.batch_result": "Batch BatchRow",
     "report.cut_mill": "MillAdvice",
     "report.cut_result": "CutAdvice",
     "report.fit_result": "MaterialFit",
@@ -77,6 +84,7 @@ _NAMES = {
     "report.transfer_result": "Receipt Sent",
     "retune.adaptive": "AdaptiveController FeedCommand",
     "workflows.adaptive": "adaptive_controller",
+    "workflows.batch.commands": "convert_batch simulate_batch",
     "workflows.check_post": "PostCheck check_post",
     "workflows.convert": "convert",
     "workflows.cut": "cut",
