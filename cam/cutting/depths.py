@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from math import exp
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from cam.cutting.cut import Cut, Setup
 from cam.cutting.feasible import CATALOGUE_WISHES, diagnose, feasible_region
 from cam.cutting.limits import all_limits
+from cam.cutting.models import Column
 from cam.cutting.process import Process, refusal
 from cam.cutting.solver import Limit, Region
 from cam.shop.tools import GroovingTool, InsertTool
@@ -77,23 +79,33 @@ def _skim_mm(cut: Cut, settings: list[tuple[Setup, float | None]]) -> float:
 
 def _deepest_mm(cut: Cut, setup: Setup, rpm: float | None, most_mm: float, wishes: bool) -> float:
     """Zero if none. The catalogue's least feed and speed count as far as a skim can meet them."""
-    skim = Process([replace(cut, depth_mm=min(SKIM_MM, most_mm))], setup, rpm)
-    limits = [each for each in all_limits(skim) if not each.soft or each.name in CATALOGUE_WISHES]
-    kept = CATALOGUE_WISHES if wishes else CATALOGUE_WISHES[:1]
-    met = [each for each in feasible_region(skim, limits).limits if each.soft and each.name in kept]
+    low_mm, high_mm = min(SKIM_MM, most_mm), most_mm
+    skim, met = [replace(cut, depth_mm=low_mm)], None
 
     def counts(limit: Limit) -> bool:
         return not limit.soft or (wishes and limit.name not in CATALOGUE_WISHES)
 
-    low_mm, high_mm = min(SKIM_MM, most_mm), most_mm
     for _ in range(2):
-        depths_mm = np.geomspace(low_mm, high_mm, _SAMPLES).tolist()
-        process = Process([replace(cut, depth_mm=each) for each in depths_mm], setup, rpm)
-        room = ~Region([*filter(counts, all_limits(process)), *met], _SAMPLES).empty
-        if not room.any():
+        depths_mm = _samples_mm(low_mm, high_mm)
+        process = Process(skim, setup, rpm, depths_mm[:, None])
+        limits = all_limits(process)
+        met = _met_by_skim(process, limits, wishes) if met is None else met
+        room = np.flatnonzero(~Region([*filter(counts, limits), *met], _SAMPLES).empty)
+        if not len(room):
             return 0.0
-        last = int(np.flatnonzero(room)[-1])
-        if last == _SAMPLES - 1:
+        if room[-1] == _SAMPLES - 1:
             return high_mm
-        low_mm, high_mm = depths_mm[last : last + 2]
+        low_mm, high_mm = depths_mm[room[-1] : room[-1] + 2].tolist()
     return low_mm
+
+
+@lru_cache(maxsize=32)  # the first samples depend on the tool alone, and are mostly the last
+def _samples_mm(low_mm: float, high_mm: float) -> Column:
+    return np.geomspace(low_mm, high_mm, _SAMPLES)
+
+
+def _met_by_skim(process: Process, limits: list[Limit], wishes: bool) -> list[Limit]:
+    """The catalogue's wishes, as far as they hold at the first of the depths."""
+    skim = [one.of_first_cut() for one in limits if not one.soft or one.name in CATALOGUE_WISHES]
+    kept = CATALOGUE_WISHES if wishes else CATALOGUE_WISHES[:1]
+    return [one for one in feasible_region(process, skim).limits if one.soft and one.name in kept]

@@ -28,16 +28,16 @@ def feasible_region(process: Process, limits: Sequence[Limit]) -> Region:
     """
     count = len(process.cuts)
     region = Region(limits, count)
-    if not region.empty.any():
+    if not region.any_empty:
         return region
     region = Region([limit for limit in limits if not limit.soft], count)
-    if region.empty.any():
+    if region.any_empty:
         return region
     for wish in sorted((limit for limit in limits if limit.soft), key=_precedence):
         wished = Region([*region.limits, wish], count)
-        if wished.empty.any():
+        if wished.any_empty:
             bound = np.where(wished.empty, _yielded(process, region, wish), wish.bound)
-            wished = Region([*region.limits, replace(wish, bound=bound)], count)
+            wished = Region([*region.limits, wish._replace(bound=bound)], count)
         region = wished
     return region
 
@@ -97,7 +97,7 @@ def _remedy(changes: dict[str, float], depth_mm: float | None) -> str:
 
 def _has_room(cut: Cut, setup: Setup, fixed_rpm: float | None) -> bool:
     limits = all_limits(Process([cut], setup, fixed_rpm))
-    return not Region([limit for limit in limits if not limit.soft], 1).empty.any()
+    return not Region([limit for limit in limits if not limit.soft], 1).any_empty
 
 
 def _least_factor(frees: Callable[[float], bool], most: float) -> float | None:

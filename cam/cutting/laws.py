@@ -57,7 +57,7 @@ def force_n(
         drop = force.drop_per_rake_deg * (edge.rake_deg - force.rake_deg)
         factor *= max(1 - drop, _LEAST_RAKE_FACTOR)
     if component == "cutting" and force.kronenberg:
-        return kronenberg_force_n(force.kronenberg, edge, depth_mm).times(PowerLaw(factor))
+        return kronenberg_force_n(force.kronenberg, edge, depth_mm).scaled(factor)
     if component == "passive" and force.kp11_n_mm2 is None:
         factor = factor * _passive_rise(edge, depth_mm)
     k11_n_mm2, exponent = kienzle_constants(material, component)
@@ -122,7 +122,7 @@ def life_min(
     else:
         speed_m_min = data.speed_m_min.start * (data.depth_mm / depth_mm) ** data.taylor.b
         law = models.life_min(data.taylor, data.life_min, speed_m_min, data.feed_mm_rev)
-    return law.times(PowerLaw(speed_factor**-law.speed_exponent))
+    return law.scaled(speed_factor**-law.speed_exponent)
 
 
 def wear_rate_mm_min(material: Material, life: PowerLaw) -> PowerLaw:
@@ -194,7 +194,7 @@ class KoenigLife:
         k = self.constants
         slopes = PowerLaw(1.0, -k.kf * feed_mm_rev**k.p, -k.kv * speed_m_min**k.m)
         scale = self(feed_mm_rev, speed_m_min) / slopes.at(feed_mm_rev, speed_m_min)
-        return slopes.times(PowerLaw(float(scale)))
+        return slopes.scaled(float(scale))
 
     def optimum(self, edge_worth_min: float) -> tuple[float, float, float]:
         """Feed, speed and life of least cost per volume, with no limit applied.

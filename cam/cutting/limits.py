@@ -5,7 +5,6 @@ rounding down cannot break it.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from math import inf, log, pi
 
 import numpy as np
@@ -97,8 +96,8 @@ def _feed_rate(process: Process) -> Iterator[Limit]:
 
 def _feed_force(process: Process) -> Iterator[Limit]:
     if most_n := process.setup.machine.max_feed_force_n:
-        ratio = process.over_cutting_force(process.feed_force_n)
-        ratio = ratio + SLIDE_FRICTION * (1 + process.over_cutting_force(process.passive_force_n))
+        ratio = process.feed_force_ratio
+        ratio = ratio + SLIDE_FRICTION * (1 + process.passive_force_ratio)
         yield at_most("feed force", process.force_n, most_n / ratio)
 
 
@@ -213,9 +212,11 @@ PIECES: tuple[Callable[[Process], Iterator[Limit]], ...] = (
 
 def all_limits(process: Process) -> list[Limit]:
     """Hard and soft, before any gives way."""
+    limits = [limit for piece in PIECES for limit in piece(process)]
     eased = {k: v for k, v in process.setup.relaxed.items() if k not in _EASED_AT_SOURCE}
+    if not eased:
+        return limits
     return [
-        replace(limit, bound=limit.bound + log(eased[limit.name])) if limit.name in eased else limit
-        for piece in PIECES
-        for limit in piece(process)
+        each._replace(bound=each.bound + log(eased[each.name])) if each.name in eased else each
+        for each in limits
     ]

@@ -28,7 +28,7 @@ class Forces:
 
     def times(self, factor: float) -> "Forces":
         parts = self.cutting_n, self.feed_n, self.passive_n
-        return Forces(*(part.times(PowerLaw(factor)) for part in parts))
+        return Forces(*(part.scaled(factor) for part in parts))
 
 
 def on_edge(material: Material, edge: laws.Edge, depth_mm: Column) -> Forces:
@@ -39,9 +39,9 @@ def on_edge(material: Material, edge: laws.Edge, depth_mm: Column) -> Forces:
 def on_drill(material: Material, drill: Drill, wall_mm: Column) -> Forces:
     """Two lips, each of which takes half of the feed across the wall."""
     lip = laws.cutting_force_n(material, laws.Edge(drill.point_deg / 2, drill.rake_deg), wall_mm)
-    both = lip.times(PowerLaw(2 * 0.5**lip.feed_exponent))
+    both = lip.scaled(2 * 0.5**lip.feed_exponent)
     thrust = THRUST_SHARE * sin(radians(drill.point_deg / 2))
-    return Forces(both, both.times(PowerLaw(thrust)), both.times(PowerLaw(_NOTHING)))
+    return Forces(both, both.scaled(thrust), both.scaled(_NOTHING))
 
 
 def on_thread(material: Material, edge: laws.Edge, infeed_mm: Column, pitch_mm: Column) -> Forces:
@@ -59,7 +59,7 @@ def on_tap(material: Material, edge: laws.Edge, pitch_mm: Column) -> Forces:
     """The teeth together take the thread's section, a quarter of the pitch squared."""
     law = laws.cutting_force_n(material, edge, pitch_mm**2 / 4 / TAP_CHIP_MM)
     cutting = _at_thickness(law, TAP_CHIP_MM)
-    return Forces(cutting, cutting.times(PowerLaw(_NOTHING)), cutting.times(PowerLaw(_NOTHING)))
+    return Forces(cutting, cutting.scaled(_NOTHING), cutting.scaled(_NOTHING))
 
 
 def _at_thickness(law: PowerLaw, chip_mm: Values) -> PowerLaw:

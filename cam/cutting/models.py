@@ -1,6 +1,6 @@
 """Force, life and roughness. Each is a power law in feed and speed: a plane in their logarithms."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +11,11 @@ Column = NDArray[np.float64]
 Values = float | Column
 
 
-@dataclass(frozen=True, slots=True)
-class PowerLaw:
+def beside(*columns: Column) -> Column:
+    return np.concatenate(columns, axis=1)
+
+
+class PowerLaw(NamedTuple):
     """scale * feed_mm_rev^feed_exponent * speed_m_min^speed_exponent, with a scale for each cut."""
 
     scale: Values
@@ -22,6 +25,9 @@ class PowerLaw:
     def at(self, feed_mm_rev: Values, speed_m_min: Values) -> Column:
         feed_term = np.power(feed_mm_rev, self.feed_exponent)
         return np.asarray(self.scale * feed_term * np.power(speed_m_min, self.speed_exponent))
+
+    def scaled(self, factor: Values) -> "PowerLaw":
+        return PowerLaw(self.scale * factor, self.feed_exponent, self.speed_exponent)
 
     def times(self, other: "PowerLaw") -> "PowerLaw":
         return PowerLaw(
@@ -45,7 +51,7 @@ def power_kw(force: PowerLaw) -> PowerLaw:
 
 
 def torque_nm(force: PowerLaw, diameter_mm: Values) -> PowerLaw:
-    return force.times(PowerLaw(diameter_mm / 2000))
+    return force.scaled(diameter_mm / 2000)
 
 
 def life_min(

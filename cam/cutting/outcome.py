@@ -17,9 +17,9 @@ from cam.cutting.cut import (
     modulus_gpa,
 )
 from cam.cutting.feasible import CATALOGUE_WISHES
-from cam.cutting.models import Column
+from cam.cutting.models import Column, beside
 from cam.cutting.process import Process, column, refusal
-from cam.cutting.solver import Cost, Limit, Region
+from cam.cutting.solver import Cost, Planes, Region
 from cam.cutting.work_limits import yield_mm
 
 _PAST = 1 + 1e-6  # enough to reach the next step
@@ -30,8 +30,8 @@ def on_steps(
 ) -> tuple[Column, Column]:
     """Of the neighbouring steps that keep every limit, the cheapest. `speed` is by feed step."""
     speed = np.exp(region.nearest_y(np.log(feed), np.log(speed)))
-    feed = np.hstack([feed, feed])
-    speed = np.hstack([process.speeds.down(speed), process.speeds.up(speed)])
+    feed = beside(feed, feed)
+    speed = beside(process.speeds.down(speed), process.speeds.up(speed))
     broken = region.broken(np.log(feed), np.log(speed))
     soft = np.array([limit.soft for limit in region.limits])
     unsafe = np.asarray(broken[..., ~soft].any(axis=2))
@@ -46,10 +46,10 @@ def on_steps(
 
 
 def reasons(
-    process: Process, limits: Sequence[Limit], feed: Column, speed: Column, otherwise: str
+    process: Process, wished: Planes, feed: Column, speed: Column, otherwise: str
 ) -> list[tuple[str, ...]]:
-    """A limit binds if one more step toward it would break it. `limits` have not given way."""
-    wished, feeds, speeds = Region(limits, len(feed)), process.feeds, process.speeds
+    """A limit binds if one more step toward it would break it. `wished` has not given way."""
+    feeds, speeds = process.feeds, process.speeds
     coarser = np.maximum(feeds.up(feed * _PAST), feed * _PAST)
     finer = np.minimum(feeds.down(feed / _PAST), feed / _PAST)
     x = np.log(np.where(wished.feed_slopes > 0, coarser, finer))
@@ -58,9 +58,10 @@ def reasons(
     broken = wished.broken(np.log(feed), np.log(speed))[:, 0]
     binds = (wished.feed_slopes * x + wished.speed_slopes * y > wished.bounds + 1e-10) & ~broken
     speed_is_free = ~(binds & (wished.speed_slopes != 0)).any(axis=1, keepdims=True)
-    names = [limit.name for limit in limits] + [otherwise]
-    names += [f"{'under' if n in CATALOGUE_WISHES else 'over'} {n}" for n in names[:-1]]
-    flags = np.hstack([binds, speed_is_free, broken]).tolist()
+    flags = np.concatenate([binds, speed_is_free, broken], axis=1).tolist()
+    names = [limit.name for limit in wished.limits] + [otherwise]
+    if broken.any():
+        names += [f"{'under' if n in CATALOGUE_WISHES else 'over'} {n}" for n in names[:-1]]
     return [tuple(dict.fromkeys(compress(names, row))) for row in flags]
 
 
@@ -101,7 +102,7 @@ def predict(
             fixed_rpm=process.at_one_rpm or process.fixed_rpm is not None,
             clamp_rpm=process.cap_rpm,
         )
-        for row, limited_by in zip(np.hstack(list(figures.values())).tolist(), names, strict=True)
+        for row, limited_by in zip(beside(*figures.values()).tolist(), names, strict=True)
     ]
 
 

@@ -1,6 +1,7 @@
 """The models applied to a list of lathe cuts: a row for each cut, feed and speed still open."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from math import inf, isfinite, pi, radians, tan
 from operator import attrgetter
 
@@ -30,19 +31,33 @@ _CAPS = (
     "max_rpm",
 )
 _STIFFNESS = "overhang_mm", "compliance_mm_n", "compliance_spread_mm_n", "tool_overhang_mm"
+_FIGURES = (*_SIZES, *_CAPS, *_STIFFNESS, "pilot_mm")
+_figures_of = attrgetter(*_FIGURES)
+_LEAST = np.array(
+    [-_LARGEST_MM if "diameter" in n else 1e-12 if n in _CAPS else -_TINY_MM for n in _FIGURES]
+)[:, None]
+_MOST = np.array([inf if name in _CAPS else _LARGEST_MM for name in _FIGURES])[:, None]
 
 
 class Process:
-    def __init__(self, cuts: Sequence[Cut], setup: Setup, fixed_rpm: float | None = None) -> None:
+    def __init__(
+        self,
+        cuts: Sequence[Cut],
+        setup: Setup,
+        fixed_rpm: float | None = None,
+        depths_mm: Column | None = None,
+    ) -> None:
+        """With `depths_mm` there is one cut, whose limits get a row for each of those depths."""
         self.cuts, self.setup, self.fixed_rpm = cuts, setup, fixed_rpm
-        self._given = _columns(cuts, setup)
+        self._given, self._gaps = _columns(cuts, setup)
         self.gear = spindle_range(setup)
         self.at_one_rpm = setup.tool.kind in duties.AT_ONE_RPM
         self.pitch_mm = self._given["pitch_mm"] if setup.tool.kind in duties.PITCHED else None
         self._set_clamp()
         self._set_diameters()
         self._set_steps()
-        self.depth_mm: Column = np.maximum(self._given["depth_mm"], _TINY_MM)
+        depths_mm = self._given["depth_mm"] if depths_mm is None else depths_mm
+        self.depth_mm: Column = np.maximum(depths_mm, _TINY_MM)
         self.length_mm: Column = np.maximum(self._given["length_mm"], 0.0)
         tool = setup.tool
         self.approach_deg = column(_approach_deg(cut, tool) for cut in cuts)
@@ -55,7 +70,9 @@ class Process:
     def given(self, name: str, otherwise: float) -> Column | None:
         """An optional figure of the cuts, or None if no cut has it."""
         figures = self._given.get(name)
-        return None if figures is None else np.where(np.isnan(figures), otherwise, figures)
+        if figures is None or name not in self._gaps:
+            return figures
+        return np.where(np.isnan(figures), otherwise, figures)
 
     def eased(self, name: str) -> float:
         return self.setup.relaxed.get(name, 1.0)
@@ -115,8 +132,8 @@ class Process:
         forces = self._forces(edge).times(loads.FORCE_FACTORS[self.setup.tool.kind])
         self.force_n, self.feed_force_n = forces.cutting_n, forces.feed_n
         self.passive_force_n = forces.passive_n
-        inward = PowerLaw(self.load_diameter_mm / self.large_diameter_mm)
-        self.power_kw = models.power_kw(self.force_n).times(inward)
+        inward = self.load_diameter_mm / self.large_diameter_mm
+        self.power_kw = models.power_kw(self.force_n).scaled(inward)
         self.torque_nm = models.torque_nm(self.force_n, self.load_diameter_mm)
         self.roughness_rz_um: tuple[PowerLaw, ...] = (PowerLaw(0 * depth_mm),)
         self.temperature_c = None
@@ -143,7 +160,7 @@ class Process:
     def _set_corrections(self) -> None:
         """Wear and drift move the diameter, and each time they cross the band it is reset."""
         setup, costs = self.setup, self.setup.costs
-        per_mm = np.zeros_like(self.depth_mm)
+        per_mm = np.zeros(self.depth_mm.shape)
         if (tolerance_mm := self.given("tolerance_mm", inf)) is not None:
             sizes = column(cut.kind in ("finish", "groove_finish") for cut in self.cuts)
             per_mm = 2 * sizes / ((1 - DEFLECTION_SHARE) * tolerance_mm)
@@ -157,13 +174,22 @@ class Process:
         if setup.objective.kind == "life":  # a limit holds the life, and time is all that counts
             self.worth_s = np.zeros_like(worth_s)
 
-    def over_cutting_force(self, force_n: PowerLaw) -> Column:
+    @cached_property
+    def feed_force_ratio(self) -> Column:
+        return self._over_cutting_force(self.feed_force_n)
+
+    @cached_property
+    def passive_force_ratio(self) -> Column:
+        return self._over_cutting_force(self.passive_force_n)
+
+    def _over_cutting_force(self, force_n: PowerLaw) -> Column:
         """The greatest ratio of another force to the cutting force, in the catalogue's windows."""
-        window = self.setup.tool.feed_mm_rev
-        feeds = np.array([window.min, window.min, window.max, window.max])
-        speeds = np.array([self.least_speed_m_min, self.top_speed_m_min] * 2)
-        ratios = force_n.at(feeds, speeds) / self.force_n.at(feeds, speeds)
-        return np.asarray(ratios.max(axis=1, keepdims=True))
+        window, cutting_n = self.setup.tool.feed_mm_rev, self.force_n
+        by_feed = force_n.feed_exponent - cutting_n.feed_exponent
+        by_speed = force_n.speed_exponent - cutting_n.speed_exponent
+        most = max(window.min**by_feed, window.max**by_feed)
+        most *= max(self.least_speed_m_min**by_speed, self.top_speed_m_min**by_speed)
+        return np.asarray(force_n.scale / cutting_n.scale * most)
 
     def clamped_speed_m_min(self, diameter_mm: Column) -> Column:
         return np.asarray(models.surface_speed_m_min(diameter_mm, self.clamp_rpm))
@@ -211,25 +237,21 @@ def refusal(cut: Cut, tool: Tool, cause: str) -> InfeasibleCut:
     return InfeasibleCut(f"{cannot(cut, tool)}: {cause}.")
 
 
-def _columns(cuts: Sequence[Cut], setup: Setup) -> dict[str, Column]:
-    """The cuts' figures, checked. Those that a cut leaves open are NaN."""
+def _columns(cuts: Sequence[Cut], setup: Setup) -> tuple[dict[str, Column], set[str]]:
+    """The figures that some cut states, checked; and those with a NaN for a cut that does not."""
     _check_tool(cuts, setup)
-    columns = {}
-    for name in (*_SIZES, *_CAPS, *_STIFFNESS, "pilot_mm"):
-        values = list(map(attrgetter(name), cuts))
-        if not (stated := [value for value in values if value is not None]):
-            continue
-        least = -_LARGEST_MM if "diameter" in name else 1e-12 if name in _CAPS else -_TINY_MM
-        most = inf if name in _CAPS else _LARGEST_MM
-        figures = np.array(stated, np.float64)
-        if not (sound := (figures >= least) & (figures <= most)).all():
-            bad = stated[int(sound.argmin())]
-            wanted = "above zero" if name in _CAPS else "finite, not negative, and under 10^6"
-            shown = f"{bad:g}" if isfinite(bad) else "not finite"
-            cut = cuts[values.index(bad)]
-            raise refusal(cut, setup.tool, f"{name} is {shown}, and must be {wanted}")
-        columns[name] = np.array(values, np.float64)[:, None]
-    return columns
+    values = list(zip(*map(_figures_of, cuts), strict=True))
+    table, unstated = np.array(values, np.float64), [each.count(None) for each in values]
+    sound = (table >= _LEAST) & (table <= _MOST)
+    if np.count_nonzero(sound) + sum(unstated) < sound.size:
+        row, index = next(at for at in np.argwhere(~sound) if values[at[0]][at[1]] is not None)
+        name, bad = _FIGURES[row], values[row][index]
+        wanted = "above zero" if name in _CAPS else "finite, not negative, and under 10^6"
+        shown = f"{bad:g}" if isfinite(bad) else "not finite"
+        raise refusal(cuts[index], setup.tool, f"{name} is {shown}, and must be {wanted}")
+    stated = [row for row, count in enumerate(unstated) if count < len(cuts)]
+    columns = {_FIGURES[row]: table[row, :, None] for row in stated}
+    return columns, {_FIGURES[row] for row in stated if unstated[row]}
 
 
 def _check_tool(cuts: Sequence[Cut], setup: Setup) -> None:

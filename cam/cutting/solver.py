@@ -9,15 +9,16 @@ Arrays hold one row per cut. Nothing here knows what kind of machine cuts.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cam.cutting.models import Column, PowerLaw, Values
+from cam.cutting.models import Column, PowerLaw, Values, beside
 
 Flags = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 Cost = Callable[[Column, Column], Column]  # of feed and speed
 
 SLACK = 1e-10  # in a logarithm: floating-point noise, not a margin
@@ -29,8 +30,7 @@ _NUMBERS_PER_CALL = 400
 _MOST_PROBES = 31
 
 
-@dataclass(frozen=True, slots=True)
-class Limit:
+class Limit(NamedTuple):
     """feed_slope * x + speed_slope * y <= bound."""
 
     name: str
@@ -38,6 +38,11 @@ class Limit:
     speed_slope: float
     bound: Values
     soft: bool = False  # a wish, which gives way where it cannot be met
+
+    def of_first_cut(self) -> "Limit":
+        if not isinstance(self.bound, np.ndarray):
+            return self
+        return Limit(self.name, self.feed_slope, self.speed_slope, self.bound.item(0), self.soft)
 
     def is_broken(self, x: Values, y: Values) -> Flags:
         return np.asarray(self.feed_slope * x + self.speed_slope * y > self.bound + SLACK)
@@ -53,8 +58,10 @@ class Limit:
 
 def at_most(name: str, quantity: PowerLaw, most: Values, soft: bool = False) -> Limit:
     """Where `most` is infinite, the limit does not apply."""
-    bound = np.minimum(np.log(most / quantity.scale), FAR)
-    return Limit(name, quantity.feed_exponent, quantity.speed_exponent, bound, soft)
+    scale, feed_exponent, speed_exponent = quantity
+    bound = np.log(most / scale)
+    bound = np.minimum(bound, FAR) if bound.ndim else min(bound, FAR)
+    return Limit(name, feed_exponent, speed_exponent, bound, soft)
 
 
 def at_least(name: str, quantity: PowerLaw, least: Values, soft: bool = False) -> Limit:
@@ -62,80 +69,121 @@ def at_least(name: str, quantity: PowerLaw, least: Values, soft: bool = False) -
     return Limit(name, -quantity.feed_exponent, -quantity.speed_exponent, bound, soft)
 
 
-class Region:
-    """What the limits leave. They must bound feed and speed from both sides."""
+class Planes:
+    """Limits as arrays: the slopes by limit, and the bounds by cut and limit."""
 
     def __init__(self, limits: Sequence[Limit], cut_count: int) -> None:
         self.limits = tuple(limits)
-        self.feed_slopes = np.array([limit.feed_slope for limit in limits])
-        self.speed_slopes = np.array([limit.speed_slope for limit in limits])
-        self.bounds = np.empty((cut_count, len(limits)))
-        for index, limit in enumerate(limits):
-            self.bounds[:, index : index + 1] = limit.bound
-        self._floors = [limit for limit in limits if limit.speed_slope < 0]
-        self._ceilings = [limit for limit in limits if limit.speed_slope > 0]
-        slopes, bounds = self._eliminate_speed()
-        ends = bounds / np.where(slopes, slopes, 1.0)
-        self._lows = np.where(slopes < 0, ends, -np.inf)
-        self._highs = np.where(slopes > 0, ends, np.inf)
-        self._clashes = (slopes == 0) & (bounds < -SLACK)
-        self.least_x: Column = self._lows.max(axis=1, keepdims=True)
-        self.most_x: Column = self._highs.min(axis=1, keepdims=True)
-        clash = self._clashes.any(axis=1, keepdims=True)
-        self.empty: Flags = clash | (self.least_x > self.most_x + SLACK)
-
-    def _eliminate_speed(self) -> tuple[Column, Column]:
-        """Columns that say slope * x <= bound: each limit on feed alone, then each pair."""
-        by_speed = self.speed_slopes
-        alone, ceilings, floors = map(np.flatnonzero, (by_speed == 0, by_speed > 0, by_speed < 0))
-        upper, lower = np.repeat(ceilings, len(floors)), np.tile(floors, len(ceilings))
-        self._origins = np.concatenate([alone, upper]), np.concatenate([alone, lower])
-        size = np.where(by_speed, np.abs(by_speed), 1.0)
-        slopes, bounds = self.feed_slopes / size, self.bounds / size
-        paired = slopes[upper] + slopes[lower]
-        paired[np.abs(paired) < 1e-12] = 0.0  # parallel but for rounding
-        return (
-            np.concatenate([slopes[alone], paired]),
-            np.hstack([bounds[:, alone], bounds[:, upper] + bounds[:, lower]]),
-        )
-
-    def conflict(self) -> tuple[int, list[str]] | None:
-        """The first cut that has no room, and limits that cannot hold together for it."""
-        if not self.empty.any():
-            return None
-        row = int(self.empty.argmax())
-        columns = [self._highs[row].argmin(), self._lows[row].argmax()]
-        if self._clashes[row].any():
-            columns = [self._clashes[row].argmax()]
-        names = (self.limits[side[column]].name for column in columns for side in self._origins)
-        return row, list(dict.fromkeys(names))
+        _, feed_slopes, speed_slopes, bounds, _ = zip(*limits, strict=True)
+        self._pairs = _pairs(feed_slopes, speed_slopes)
+        self.feed_slopes, self.speed_slopes = self._pairs.feed_slopes, self._pairs.speed_slopes
+        self._by_limit = np.zeros((len(limits) + 1, cut_count, 1))
+        for index, bound in enumerate(bounds):
+            self._by_limit[index] = bound
+        self.bounds = self._by_limit[:-1, :, 0].T
 
     def broken(self, x: Column, y: Column) -> Flags:
         """By cut, point and limit."""
         used = x[..., None] * self.feed_slopes + y[..., None] * self.speed_slopes
         return np.asarray(used > self.bounds[:, None] + SLACK)
 
+
+class Region(Planes):
+    """What the limits leave. They must bound feed and speed from both sides."""
+
+    def __init__(self, limits: Sequence[Limit], cut_count: int) -> None:
+        super().__init__(limits, cut_count)
+        pairs = self._pairs
+        bounds = self._by_limit / pairs.sizes
+        self._ends = (bounds.take(pairs.first, 0) + bounds.take(pairs.second, 0)) / pairs.slopes
+        self.least_x: Column = np.maximum.reduce(self._ends[pairs.lows], initial=-np.inf)
+        self.most_x: Column = np.minimum.reduce(self._ends[pairs.highs], initial=np.inf)
+        self._clash = np.logical_or.reduce(self._ends[pairs.level] < -SLACK)
+        self.empty: Flags = self._clash | (self.least_x > self.most_x + SLACK)
+        self.any_empty = bool(np.count_nonzero(self.empty))
+
+    def conflict(self) -> tuple[int, list[str]] | None:
+        """The first cut that has no room, and limits that cannot hold together for it."""
+        if not self.any_empty:
+            return None
+        row, pairs = int(self.empty.argmax()), self._pairs
+        ends = self._ends[:, row, 0]
+        if self._clash[row]:
+            found = [pairs.level.start + (ends[pairs.level] < -SLACK).argmax()]
+        else:
+            found = [pairs.highs.start + ends[pairs.highs].argmin(), ends[pairs.lows].argmax()]
+        indices = [side[pair] for pair in found for side in (pairs.first, pairs.second)]
+        return row, list(dict.fromkeys(self.limits[index].name for index in indices if index >= 0))
+
     def most_y(self, x: Column) -> Column:
-        return np.asarray(reduce(np.minimum, [limit.speed_at(x) for limit in self._ceilings]))
+        return np.asarray(np.minimum.reduce(self._speeds_at(x, self._pairs.ceilings)))
 
     def nearest_y(self, x: Column, y: Values) -> Column:
-        floor = reduce(np.maximum, [limit.speed_at(x) for limit in self._floors])
+        floor = np.maximum.reduce(self._speeds_at(x, self._pairs.floors))
         return np.minimum(np.maximum(y, floor), self.most_y(x))
+
+    def _speeds_at(self, x: Column, side: "_Side") -> Column:
+        """By limit, cut and point."""
+        return (self._by_limit.take(side.index, 0) - side.feed_slopes * x) / side.speed_slopes
+
+
+class _Side(NamedTuple):
+    """The floors, or the ceilings."""
+
+    index: Indices
+    feed_slopes: Column
+    speed_slopes: Column
+
+
+class _Pairs(NamedTuple):
+    """With speed eliminated, each pair of limits says: slope * x <= the sum of their bounds."""
+
+    feed_slopes: Column  # by limit, like the next two
+    speed_slopes: Column
+    sizes: Column  # which bring a speed slope to 1 or -1
+    floors: _Side
+    ceilings: _Side
+    first: Indices  # by pair, like the next two
+    second: Indices  # -1, whose bound is zero, for a limit on feed alone
+    slopes: Column  # 1 stands for 0
+    lows: slice  # the pairs that bound x from below
+    highs: slice
+    level: slice  # those that hold for every x, or for none
+
+
+@lru_cache(maxsize=512)
+def _pairs(feed_slopes: tuple[float, ...], speed_slopes: tuple[float, ...]) -> _Pairs:
+    """Slopes are the laws' exponents, so the same few sets of them keep coming back."""
+    by_feed, by_speed = np.array(feed_slopes, np.float64), np.array(speed_slopes, np.float64)
+    alone, ceilings, floors = map(np.flatnonzero, (by_speed == 0, by_speed > 0, by_speed < 0))
+    upper, lower = np.repeat(ceilings, len(floors)), np.tile(floors, len(ceilings))
+    sizes = np.where(by_speed, np.abs(by_speed), 1.0)
+    paired = (by_feed / sizes)[upper] + (by_feed / sizes)[lower]
+    paired[np.abs(paired) < 1e-12] = 0.0  # parallel but for rounding
+    slopes = np.concatenate([by_feed[alone], paired])
+    lows, highs, level = map(np.flatnonzero, (slopes < 0, slopes > 0, slopes == 0))
+    order, rising = np.concatenate([lows, highs, level]), len(lows) + len(highs)
+    return _Pairs(
+        by_feed,
+        by_speed,
+        np.append(sizes, 1.0)[:, None, None],
+        _Side(floors, by_feed[floors, None, None], by_speed[floors, None, None]),
+        _Side(ceilings, by_feed[ceilings, None, None], by_speed[ceilings, None, None]),
+        np.concatenate([alone, upper])[order],
+        np.concatenate([np.full(len(alone), -1), lower])[order],
+        np.where(slopes, slopes, 1.0)[order, None, None],
+        slice(0, len(lows)),
+        slice(len(lows), rising),
+        slice(rising, None),
+    )
 
 
 def economic_y(life: PowerLaw, economic_life_min: Values) -> Callable[[Column], Values]:
     return at_least("tool life", life, np.maximum(economic_life_min, np.exp(-100.0))).speed_at
 
 
-def minimise(
-    region: Region, cost: Cost, life: PowerLaw, economic_life_min: Values
-) -> tuple[Column, Column]:
-    """The feed and speed of least cost, where life is a power law."""
-    return search(region, cost, economic_y(life, economic_life_min))
-
-
 def search(region: Region, cost: Cost, best_y: Callable[[Column], Values]) -> tuple[Column, Column]:
-    """The same for any convex cost, given the speed that is best at each feed without limits."""
+    """The feed and speed of least convex cost, given each feed's best speed without limits."""
 
     def point(x: Column) -> tuple[Column, Column]:
         return np.exp(x), np.exp(region.nearest_y(x, best_y(x)))
@@ -146,13 +194,13 @@ def search(region: Region, cost: Cost, best_y: Callable[[Column], Values]) -> tu
     shares = np.array([0.0, 1.0])  # most optima lie at an end, which the first round proves
     while (high - low).max() > PRECISION:
         x = low + np.maximum(high - low - _NUDGE, 0.0) * shares
-        costs = cost(*point(np.hstack([x, x + _NUDGE])))
+        costs = cost(*point(beside(x, x + _NUDGE)))
         falling = (costs[:, len(shares) :] < costs[:, : len(shares)]).sum(axis=1, keepdims=True)
         low, high = (
-            np.hstack([low, x])[rows, falling],
-            np.hstack([np.minimum(x + _NUDGE, high), high])[rows, falling],
+            beside(low, x)[rows, falling],
+            beside(np.minimum(x + _NUDGE, high), high)[rows, falling],
         )
         shares = np.arange(1, count + 1) / (count + 1)
-    feed, speed = point(np.hstack([low, high]))
+    feed, speed = point(beside(low, high))
     best = cost(feed, speed).argmin(axis=1, keepdims=True)
     return feed[rows, best], speed[rows, best]

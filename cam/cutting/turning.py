@@ -19,12 +19,12 @@ from cam.cutting.cut import (
 from cam.cutting.depths import max_depth_mm, spindle_settings
 from cam.cutting.feasible import diagnose, feasible_region
 from cam.cutting.limits import all_limits
-from cam.cutting.models import Column
+from cam.cutting.models import Column, beside
 from cam.cutting.objective import Objective, settle_profit
 from cam.cutting.outcome import objective_s, on_steps, predict, reasons
 from cam.cutting.pacing import paced
 from cam.cutting.process import Process, column, refusal
-from cam.cutting.solver import Cost, Limit, Region, search
+from cam.cutting.solver import Cost, Limit, Planes, Region, search
 
 __all__ = [
     "Conditions",
@@ -99,8 +99,7 @@ def evaluate(cut: Cut, speed_m_min: float, feed_mm_rev: float, setup: Setup) -> 
 
 def limits_at(cut: Cut, setup: Setup) -> list[Limit]:
     """Every limit at the cut's depth, before any wish gives way. Several may share a name."""
-    limits = all_limits(Process([cut], setup))
-    return [replace(limit, bound=float(np.ravel(limit.bound)[0])) for limit in limits]
+    return [limit.of_first_cut() for limit in all_limits(Process([cut], setup))]
 
 
 def _cost(process: Process, factor: float) -> Cost:
@@ -116,14 +115,14 @@ def _cost(process: Process, factor: float) -> Cost:
 def _best(process: Process, region: Region, factor: float) -> tuple[Column, Column]:
     cost, best_y = _cost(process, factor), process.life.best_y(factor * process.worth_s / 60)
     feed, _ = search(region, cost, best_y)
-    feeds = np.hstack([process.feeds.down(feed), process.feeds.up(feed)])
+    feeds = beside(process.feeds.down(feed), process.feeds.up(feed))
     return on_steps(process, region, feeds, np.exp(best_y(np.log(feeds))), cost)
 
 
 def _catalogue(process: Process, region: Region) -> tuple[Column, Column]:
     start_feed, start_speed = process.setup.tool.feed_mm_rev.start, process.start_speed_m_min
-    feed = np.clip(start_feed, np.exp(region.least_x), np.exp(region.most_x))
-    feeds = np.hstack([process.feeds.down(feed), process.feeds.up(feed)])
+    feed = np.minimum(np.maximum(start_feed, np.exp(region.least_x)), np.exp(region.most_x))
+    feeds = beside(process.feeds.down(feed), process.feeds.up(feed))
     # The lower step, where both keep the limits.
     return on_steps(process, region, feeds, np.array(start_speed), lambda f, v: 1e9 * f + v)
 
@@ -141,11 +140,11 @@ def _choose(
     threading = setup.tool.kind == "thread"  # at another rpm, a pass would miss the groove
     if setup.machine.spindle.steps_rpm and len(cuts) > 1 and not threading:
         return [_choose([cut], setup, choose, otherwise, factor)[0] for cut in cuts]
-    options: list[tuple[tuple[float, ...], list[Conditions]]] = []
+    options: list[tuple[Process, list[Conditions]]] = []
     conflicts, refused = [], None
     for geared, rpm in spindle_settings(setup):
         process = Process(cuts, geared, rpm)
-        limits = all_limits(process)
+        limits = tuple(all_limits(process))
         region = feasible_region(process, limits)
         if conflict := region.conflict():
             conflicts.append((process, *conflict))
@@ -155,15 +154,17 @@ def _choose(
         except InfeasibleCut as error:
             refused = error
             continue
-        names = reasons(process, limits, feed, speed, otherwise)
+        wished = region if region.limits is limits else Planes(limits, len(cuts))
+        names = reasons(process, wished, feed, speed, otherwise)
         if threading:
             slowest = int(speed.argmin())
             speed = np.full_like(speed, speed[slowest])
             names = [tuple(dict.fromkeys((*names[slowest], *_given_up(own)))) for own in names]
-        found = predict(process, feed, speed, names)
-        options.append((_rank(process, found, factor), found))
+        options.append((process, predict(process, feed, speed, names)))
+    if len(options) > 1:
+        options.sort(key=lambda option: _rank(*option, factor))
     if options:
-        return min(options, key=lambda option: option[0])[1]
+        return options[0][1]
     if not explain:  # a diagnosis costs a hundred solutions
         raise refusal(cuts[0], setup.tool, "its limits conflict")
     errors = [diagnose(*conflict) for conflict in conflicts]

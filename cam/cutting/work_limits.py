@@ -35,14 +35,14 @@ def grip(process: Process) -> Iterator[Limit]:
         return
     need = holding.slip_grip_per_n(held, chuck, process.load_diameter_mm)
     if isinstance(setup.tool, Drill | Tap):  # nothing tilts the work, but thrust pushes it back
-        thrust = process.over_cutting_force(process.feed_force_n)
+        thrust = process.feed_force_ratio
         need = np.hypot(need, holding.GRIP_SAFETY * thrust / chuck.friction)
         yield from _within_grip("slip", process, force_n, need)
         return
     yield from _within_grip("slip", process, force_n, need)
     overhang_mm = process.given("overhang_mm", 0.0)
     if overhang_mm is not None and not held.tailstock:
-        across = np.hypot(1.0, process.over_cutting_force(process.passive_force_n))
+        across = np.hypot(1.0, process.passive_force_ratio)
         need = across * holding.tilt_grip_per_n(held, chuck, np.maximum(overhang_mm, 1e-6))
         yield from _within_grip("tilt", process, force_n, need)
 
@@ -56,7 +56,7 @@ def _within_grip(name: str, process: Process, rest_n: float, need: Values) -> It
     def left_n(rpm: Values) -> Values:
         return np.maximum(rest_n - holding.grip_loss_n(process.setup.machine.chuck, rpm), 1e-9)
 
-    needed_n = process.force_n.times(PowerLaw(need))
+    needed_n = process.force_n.scaled(need)
     rpm_per_speed = 1000 / (pi * process.small_diameter_mm)
     top_rpm = rpm_per_speed * process.top_speed_m_min * process.eased("top speed")
     least_n = left_n(process.fixed_rpm or np.minimum(top_rpm, process.clamp_rpm))
@@ -64,7 +64,7 @@ def _within_grip(name: str, process: Process, rest_n: float, need: Values) -> It
     curved = process.small_diameter_mm >= _NEARLY_CYLINDER * process.large_diameter_mm
     curved &= rpm_per_speed < process.clamp_rpm
     if not needed_n.speed_exponent:  # spare the chords where the grip cannot bind
-        curved &= needed_n.at(top_feed, 1.0) > least_n * process.eased(name)
+        curved = curved & (needed_n.at(top_feed, 1.0) > least_n * process.eased(name))
     if process.fixed_rpm or not curved.any():
         yield at_most(name, needed_n, least_n)
         return
@@ -117,7 +117,7 @@ def yield_mm(process: Process, compliance: str) -> PowerLaw:
     compliance_mm_n = _RIGID_MM_N if given_mm_n is None else np.maximum(given_mm_n, _RIGID_MM_N)
     if compliance == "compliance_mm_n" and duties.bar_reach_mm(process.setup.tool):
         compliance_mm_n = compliance_mm_n + _tool_compliance_mm_n(process)
-    return _radial_force_n(process).times(PowerLaw(compliance_mm_n))
+    return _radial_force_n(process).scaled(compliance_mm_n)
 
 
 def _radial_force_n(process: Process) -> PowerLaw:
@@ -127,7 +127,7 @@ def _radial_force_n(process: Process) -> PowerLaw:
     law, trend = (
         (process.feed_force_n, force.feed) if plunges else (process.passive_force_n, force.passive)
     )
-    return law.times(PowerLaw(1.0 if trend.wear_factor else THRUST_WEAR_FACTOR / force.wear_factor))
+    return law.scaled(1.0 if trend.wear_factor else THRUST_WEAR_FACTOR / force.wear_factor)
 
 
 def deflection(process: Process) -> Iterator[Limit]:

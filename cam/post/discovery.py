@@ -7,7 +7,8 @@ import hashlib
 import sys
 import traceback
 from collections.abc import Callable, Mapping
-from importlib.metadata import entry_points
+from functools import lru_cache
+from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -26,7 +27,7 @@ def post_names() -> list[str]:
 
 
 def find_post(
-    source: str | Path, options: Mapping[str, Any] | None = None, *, allow_code: bool = False
+    source: str | Path, *, options: Mapping[str, Any] | None = None, allow_code: bool = False
 ) -> Post:
     """An installed post, a .toml file or a .py file, with `options` changed.
 
@@ -48,8 +49,20 @@ def find_post(
     return post.with_options(options) if options else post
 
 
+@lru_cache(maxsize=1)
+def _entries(_import_path: tuple[str, ...]) -> tuple[EntryPoint, ...]:
+    """Kept, because finding them opens a file of every installed package."""
+    return tuple(entry_points(group=GROUP))
+
+
+def _named(name: str) -> list[EntryPoint]:
+    return [e for e in _entries(tuple(sys.path)) if e.name.lower() == name.strip().lower()]
+
+
 def _installed(name: str) -> Post:
-    entries = [e for e in entry_points(group=GROUP) if e.name.lower() == name.strip().lower()]
+    if not (entries := _named(name)):  # it may have been installed since
+        _entries.cache_clear()
+        entries = _named(name)
     if not entries:
         message = f"There is no post '{name}'. Choose from {', '.join(post_names())}."
         raise ChiploadError("unknown-post", message)

@@ -74,7 +74,7 @@ def set_conditions(operation: Operation, setup: Setup, choose: Chooser) -> SetOp
     cuts = [[stretch.cut for stretch in one.stretches] for one in operation.passes]
     chosen = _by_pass(cuts, setup, choose)
     speeds = [_pass_speed_m_min(*pair, setup) for pair in zip(cuts, chosen, strict=True)]
-    if any(len(of_pass) > 1 for of_pass in cuts):
+    if any(c.speed_m_min > speed for own, speed in zip(chosen, speeds, strict=True) for c in own):
         capped = [
             [
                 replace(cut, max_speed_m_min=speed) if alone.speed_m_min > speed else cut

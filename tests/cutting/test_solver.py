@@ -5,7 +5,7 @@ import pytest
 
 from cam.cutting import models
 from cam.cutting.models import FEED, SPEED, PowerLaw
-from cam.cutting.solver import Region, at_least, at_most, minimise
+from cam.cutting.solver import Region, at_least, at_most, economic_y, search
 
 CHANGE_MIN = 2.0
 STEEL = 2.596e10, 0.2, 0.57
@@ -22,11 +22,10 @@ def fastest(constants, feeds, speeds):
         at_least("vmin", SPEED, speeds[0]),
         at_most("vmax", SPEED, speeds[1]),
     ]
-    feed, speed = minimise(
+    feed, speed = search(
         Region(limits, 1),
         lambda f, v: (1 + CHANGE_MIN / life.at(f, v)) / (f * v),
-        life,
-        models.economic_life_min(life, CHANGE_MIN),
+        economic_y(life, models.economic_life_min(life, CHANGE_MIN)),
     )
     return feed.item(), speed.item()
 
@@ -84,7 +83,7 @@ def least(terms, limits, count=1):
         return time.at(feed, speed) + wear.at(feed, speed)
 
     region = Region(limits + box, count)
-    feed, speed = minimise(region, cost, life, models.economic_life_min(life, 1.0))
+    feed, speed = search(region, cost, economic_y(life, models.economic_life_min(life, 1.0)))
     return np.where(region.empty, np.inf, cost(feed, speed)), feed, speed
 
 

@@ -237,10 +237,11 @@ def test_what_cannot_be_written_is_refused(change, cause):
 
 
 @pytest.mark.parametrize("target", ["no_such_package:Post", "builtins:dict", "cam.post:Post"])
-def test_a_broken_plugin_is_named_and_stops_no_other(target, monkeypatch):
+def test_a_broken_plugin_is_named_and_stops_no_other(target, monkeypatch, tmp_path):
     installed = discovery.entry_points(group=discovery.GROUP)
     entries = EntryPoints([EntryPoint("bad", target, discovery.GROUP), *installed])
     monkeypatch.setattr(discovery, "entry_points", entries.select)
+    monkeypatch.syspath_prepend(tmp_path)  # as a new package's folder would be
     with pytest.raises(ChiploadError, match=f"'bad' .{target}"):
         find_post("bad")
     assert {"bad", *POSTS} <= set(post_names())
