@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import shapely
@@ -15,24 +15,24 @@ Geometries = NDArray[Any]
 # A path that jitters about the direction of a long edge crosses its own outline again and again.
 # Short pieces keep that cost, which is quadratic, bounded.
 _PIECE_LEGS = 64
+_FEW_LEGS = 4  # their loops cost less than looking for them
 
 
 def coordinates(points: Points) -> NDArray[np.float64]:
-    return np.stack([points.real, points.imag], axis=-1)
+    return np.ascontiguousarray(points, np.complex128).view(np.float64).reshape(*points.shape, 2)
 
 
 def points_of(geometry: BaseGeometry | Geometries) -> Points:
-    xy = shapely.get_coordinates(geometry)
-    return np.asarray(xy[:, 0] + 1j * xy[:, 1], dtype=np.complex128)
+    return shapely.get_coordinates(geometry).view(np.complex128)[:, 0]
 
 
 def polygon(points: Points) -> shapely.Polygon:
-    return shapely.Polygon(coordinates(points))
+    return cast(shapely.Polygon, shapely.polygons(coordinates(points)))
 
 
 def polygons_in(geometry: BaseGeometry) -> list[shapely.Polygon]:
     """The areas of a boolean's result, without its stray lines and points."""
-    parts = shapely.get_parts(geometry)
+    parts = [geometry] if isinstance(geometry, shapely.Polygon) else shapely.get_parts(geometry)
     return [part for part in parts if isinstance(part, shapely.Polygon) and not part.is_empty]
 
 
@@ -66,7 +66,7 @@ def sweep_path(shape: Points, path: Points) -> BaseGeometry:
     firsts = range(0, len(path) - 1, _PIECE_LEGS)
     rings = (_convolution(shape, path[first : first + _PIECE_LEGS + 1]) for first in firsts)
     # A buffer of zero keeps what the ring winds round at least once.
-    pieces = [shapely.buffer(polygon(ring), 0.0) for ring in rings]
+    pieces = [ring if ring.is_valid else shapely.buffer(ring, 0.0) for ring in map(polygon, rings)]
     return pieces[0] if len(pieces) == 1 else shapely.union_all(pieces)
 
 
@@ -91,15 +91,32 @@ def _convolution(shape: Points, path: Points) -> Points:
     next such corner, backwards on the inside of the bend.
     """
     count = len(shape)
-    edge_rad = np.angle(np.roll(shape, -1) - shape)
-    legs = np.diff(path)
-    bends_rad = np.angle(legs[1:] / legs[:-1])
-    out_rad = np.cumsum(np.concatenate([np.angle(legs[:1]), bends_rad])) - edge_rad[0]
+    edge_rad = np.angle(np.concatenate([shape[1:], shape[:1]]) - shape)
+    legs = path[1:] - path[:-1]
+    out_rad = np.angle(np.concatenate([legs[:1], legs[1:] / legs[:-1]])).cumsum() - edge_rad[0]
     laps, heading_rad = np.divmod(np.concatenate([out_rad, out_rad[::-1] + math.pi]), math.tau)
     sorted_rad = (edge_rad - edge_rad[0]) % math.tau
-    support = laps.astype(int) * count + np.searchsorted(sorted_rad, heading_rad, side="right")
-    steps = np.diff(support, append=support[0] + count)
-    bend = np.repeat(np.arange(len(steps)), np.abs(steps) + 1)
-    walked = np.arange(len(bend)) - np.searchsorted(bend, bend)
+    support = laps.astype(int) * count + sorted_rad.searchsorted(heading_rad, side="right")
+    steps = np.concatenate([support[1:], support[:1] + count]) - support
+    bends = np.concatenate([path[1:], path[-2::-1]])
+    if len(legs) > _FEW_LEGS:
+        _cut_off_loops(bends, steps, shape[support % count], np.concatenate([legs, -legs[::-1]]))
+    bend = np.arange(len(steps)).repeat(np.abs(steps) + 1)
+    walked = np.arange(len(bend)) - bend.searchsorted(bend)
     corner = (support[bend] + np.sign(steps)[bend] * walked) % count
-    return np.asarray(np.concatenate([path[1:], path[-2::-1]])[bend] + shape[corner])
+    return np.asarray(bends[bend] + shape[corner])
+
+
+def _cut_off_loops(bends: Points, steps: NDArray[np.int_], standing: Points, ways: Points) -> None:
+    """Where the ring's sides before and after a bend cross, make it turn at that crossing.
+
+    Both legs cover the loop beyond it, so the area stays the same. A nose that rolls round a sharp
+    corner makes such a loop at every chord, and each would cross all the others.
+    """
+    at = np.flatnonzero(steps[:-1] < 0)
+    before, after, gap = ways[at], ways[at + 1], standing[at + 1] - standing[at]
+    turn = (before.conj() * after).imag
+    back, on = (after.conj() * gap).imag, (gap.conj() * before).imag  # shares of each, times turn
+    crosses = (turn < back) & (back < 0) & (turn < on) & (on < 0)
+    bends[at[crosses]] -= before[crosses] * (back[crosses] / turn[crosses])
+    steps[at[crosses]] = 0
