@@ -74,7 +74,7 @@ def cut_mill(
     note = profit_note(aim, shop.costs)
     return MillAdvice(
         input="mill",
-        diagnostics=(*([Diagnostic("info", "assumed-income", note)] if note else []), *best.notes),
+        diagnostics=(*([Diagnostic("info", "income-assumed", note)] if note else []), *best.notes),
         job=job,
         machine=shop.machine.name,
         material=shop.material.name,
@@ -142,7 +142,7 @@ def _pass(tool: EndMill, duty: Duty, sizes: dict[str, float], *, climb: bool) ->
     if asked_mm := sizes.get("feed-per-tooth"):
         if asked_mm > (most_mm := feed_mm_min[0] / (rpm * tool.teeth)):
             message = f"This feed passes the {limit_name} limit. Stay under {most_mm:.4f} mm."
-            notes.append(Diagnostic("warning", "over-limit", message))
+            notes.append(Diagnostic("warning", "limit-passed", message))
         feed_mm_min, limit_name = np.array([asked_mm * tool.teeth * rpm]), "given feed"
     feed_mm_tooth = feed_mm_min / (rpm * tool.teeth)
     cutter, constants = model(tool, duty.shop.material)
