@@ -1,6 +1,6 @@
 """The commands that fit figures to measurements."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, BadParameter, Option, Typer
 
@@ -57,17 +57,8 @@ def force(
 ) -> None:
     """Fit cutting, feed and passive force: columns fc_n, ff_n, fp_n."""
     given = {"speed_m_min": speed, "feed_mm_rev": feed, "depth_mm": depth}
-    _fit_material(
-        "fit_force",
-        runs,
-        output,
-        where,
-        json,
-        material=material,
-        approach_deg=approach,
-        rake_deg=rake,
-        **given,
-    )
+    given |= {"approach_deg": approach, "rake_deg": rake}
+    _fit_material("fit_force", runs, output, material, where, given, json)
 
 
 @app.command()
@@ -83,7 +74,7 @@ def life(
 ) -> None:
     """Fit tool life: a column life_min."""
     given = {"speed_m_min": speed, "feed_mm_rev": feed, "depth_mm": depth}
-    _fit_material("fit_life", runs, output, where, json, material=material, **given)
+    _fit_material("fit_life", runs, output, material, where, given, json)
 
 
 @app.command()
@@ -100,16 +91,8 @@ def roughness(
 ) -> None:
     """Fit roughness: a column rz_um or ra_um."""
     given = {"speed_m_min": speed, "feed_mm_rev": feed, "depth_mm": depth}
-    _fit_material(
-        "fit_roughness",
-        runs,
-        output,
-        where,
-        json,
-        material=material,
-        nose_radius_mm=nose_radius,
-        **given,
-    )
+    given |= {"nose_radius_mm": nose_radius}
+    _fit_material("fit_roughness", runs, output, material, where, given, json)
 
 
 @app.command()
@@ -128,13 +111,18 @@ def wear(
 ) -> None:
     """Fit tool life to flank wear: columns time_min and vb_mm."""
     given = {"speed_m_min": speed, "feed_mm_rev": feed, "depth_mm": depth}
-    _fit_material(
-        "fit_wear", runs, output, where, json, material=material, wear_limit_mm=wear_limit, **given
-    )
+    given |= {"wear_limit_mm": wear_limit}
+    _fit_material("fit_wear", runs, output, material, where, given, json)
 
 
 def _fit_material(
-    job: str, runs: str, output: str | None, where: list[str] | None, json: bool, **options: Any
+    job: str,
+    runs: str,
+    output: str | None,
+    material: str | None,
+    where: list[str] | None,
+    given: dict[str, float | None],
+    json: bool,
 ) -> None:
     from cam.cli.running import run_each
     from cam.report.fit_result import material_fit_text
@@ -144,4 +132,6 @@ def _fit_material(
         raise BadParameter("write it as COLUMN=VALUE, such as tool=new.", param_hint="--where")
     cells = dict(each.split("=", 1) for each in where or ())
     fit, text = getattr(fit_material, job), None if json else material_fit_text
-    run_each([runs], lambda runs: fit(runs, output, where=cells, **options), text, {})
+    run_each(
+        [runs], lambda runs: fit(runs, output, material=material, where=cells, **given), text, {}
+    )

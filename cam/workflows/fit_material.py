@@ -15,7 +15,7 @@ from cam.cutting.fitting.force import fit_forces
 from cam.cutting.fitting.life import fit_lives, fit_wear_curves
 from cam.cutting.fitting.outcome import SOURCE, FittedLaw, Keys
 from cam.cutting.fitting.roughness import fit_finishes
-from cam.cutting.fitting.runs import Runs, selected
+from cam.cutting.fitting.runs import QUANTITIES, Runs, selected
 from cam.diagnostics import ChiploadError
 from cam.files import write_whole
 from cam.report.fit_result import MaterialFit
@@ -27,6 +27,12 @@ from cam.spreadsheet import read_sheet
 from cam.workflows.paths import PathLike, names_folder, protect_inputs
 
 Where = Mapping[str, str] | None
+_COLUMNS = {
+    f"{name}_{unit}"
+    for quantity in QUANTITIES.values()
+    for name in quantity.names.split()
+    for unit in quantity.units
+}
 _HEAD = (
     f"# Tables whose source is {SOURCE} hold fitted constants; the rest is the base material's.\n"
 )
@@ -111,7 +117,7 @@ def _fit(
     base = load_material(source)
     target = _target(table, output)
     protect_inputs(target, (table, source, split_hardness(str(source))[0]))
-    runs = Runs(selected(read_sheet(table), where or {}), given)
+    runs = Runs(selected(read_sheet(table, _COLUMNS), where or {}), given)
     # A hardness table would overwrite the fitted constants with the class's.
     keys = base.model_dump(
         exclude_none=True, exclude_unset=True, exclude={"aliases", "by_hardness"}

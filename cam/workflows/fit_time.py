@@ -18,6 +18,8 @@ from cam.workflows.programs import open_program
 
 LEAST_RUNS = 3
 _LONGEST_S = 1e7
+_PROGRAM = "program", "file", "name"
+_SECONDS = "seconds", "time", "time_s", "cycle_time_s", "cycle_time", "measured_s"
 
 
 def fit_time(
@@ -29,9 +31,9 @@ def fit_time(
 ) -> TimeFit:
     """Fit a machine to a CSV table of `program` and `seconds`, and write it to `output`."""
     table = Path(runs)
-    sheet = read_sheet(table)
-    name = sheet.require("program", "file", "name")
-    seconds = sheet.require("seconds", "time", "time_s", "cycle_time_s", "cycle_time", "measured_s")
+    sheet = read_sheet(table, (*_PROGRAM, *_SECONDS))
+    name = sheet.require(*_PROGRAM)
+    seconds = sheet.require(*_SECONDS)
     if len(sheet.rows) < LEAST_RUNS:
         message = f"A fit needs at least {LEAST_RUNS} runs, and there are {len(sheet.rows)}."
         raise ChiploadError("too-few-runs", f"{message} Time more programs.")

@@ -125,7 +125,7 @@ class Runs:
         flag = f", or give --{name}" if name in self.given else ""
         return ChiploadError(
             "bad-table",
-            f"There is no column {quantity.head}; the first row names "
+            f"There is no column {quantity.head}; the table has "
             f"{', '.join(self.sheet.columns)[:200]}. Name one so (its unit may be "
             f"{', '.join(quantity.units)}){flag}.",
         )
