@@ -1,7 +1,7 @@
 """Chipload: drawings to verified NC programs, and true cycle times."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cam.diagnostics import ChiploadError, Diagnostic
@@ -101,7 +101,13 @@ _NAMES = {
 _MODULES = {name: module for module, names in _NAMES.items() for name in names.split()}
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'cam' has no attribute {name!r}")
-    return getattr(import_module(f"cam.{_MODULES[name]}"), name)
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:  # or a type checker would accept every misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'cam' has no attribute {name!r}")
+        return getattr(import_module(f"cam.{_MODULES[name]}"), name)

@@ -1,7 +1,6 @@
 """Fanuc lathes with G-code system A."""
 
-from cam.post import Post
-from cam.toolpath.model import FeedMode
+from cam.post import FeedMode, Post
 
 
 class FanucLathe(Post):

@@ -1,7 +1,6 @@
 """Fanuc machining centres."""
 
-from cam.post import Post
-from cam.toolpath.model import FeedMode
+from cam.post import FeedMode, Post
 
 
 class FanucMill(Post):

@@ -1,7 +1,7 @@
 """Grbl 1.1: no tool changer, no cycles, one path mode."""
 
-from cam.post import Post
-from cam.toolpath.model import FeedMode, Move
+from cam.post import FeedMode, Post
+from cam.toolpath.model import Move
 
 
 class Grbl(Post):

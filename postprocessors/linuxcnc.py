@@ -1,9 +1,9 @@
 """What LinuxCNC's posts share. Home is a plain rapid, as G28 and G53 depend on the set-up."""
 
 from cam.gcode.units import MM_PER_INCH
-from cam.post import Post
+from cam.post import PathMode, Post
 from cam.post.numbers import decimal
-from cam.toolpath.model import Move, PathMode
+from cam.toolpath.model import Move
 
 BLEND_MM = 0.005  # when the toolpath is silent; a bare G64 may round a corner without limit
 

@@ -1,7 +1,6 @@
 """Mach3 mills and routers. Many are never homed, so there is no G28 or G53."""
 
-from cam.post import Post
-from cam.toolpath.model import FeedMode
+from cam.post import FeedMode, Post
 
 
 class Mach3Mill(Post):

@@ -2,9 +2,9 @@
 
 from types import MappingProxyType
 
-from cam.post import Options, Post
+from cam.post import FeedMode, Options, PathMode, Post
 from cam.post.text import file_name
-from cam.toolpath.model import FeedMode, Move, PathMode
+from cam.toolpath.model import Move
 
 _HOLDER = "(TAP IN A FLOATING HOLDER)"  # G77 and G78 are not rigid
 

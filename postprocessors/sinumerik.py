@@ -3,10 +3,10 @@
 from types import MappingProxyType
 
 from cam.gcode.dialect import Dialect
-from cam.post import Post
+from cam.post import FeedMode, PathMode, Post
 from cam.post.numbers import Numbers
 from cam.post.text import file_name
-from cam.toolpath.model import FeedMode, Move, PathMode
+from cam.toolpath.model import Move
 
 
 class Sinumerik(Post):

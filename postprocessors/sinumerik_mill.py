@@ -1,6 +1,6 @@
 """Sinumerik 828D and 840D mills."""
 
-from cam.toolpath.model import Plane
+from cam.post import Plane
 
 from .sinumerik import Sinumerik
 

@@ -1,8 +1,6 @@
 """The command that translates a toolpath or a program for another control."""
 
 import sys
-from contextlib import redirect_stdout
-from io import BytesIO
 from typing import Annotated
 
 from typer import Argument, Option
@@ -63,11 +61,9 @@ def post(
             feed=feed,
         )
         if piped and result.text:
-            program.write(result.text.encode("ascii"))  # as bytes, to keep the line ends
-            program.flush()
+            sys.stdout.buffer.write(result.text.encode("ascii"))  # bytes keep the line ends
+            sys.stdout.buffer.flush()
         return result
 
-    program = sys.stdout.buffer if piped else BytesIO()
-    with redirect_stdout(sys.stderr if piped else sys.stdout):
-        refused = {"output": None, "verified": False, "complete": False}
-        run_each([file], job, None if json else translation_text, refused)
+    refused = {"output": None, "verified": False, "complete": False}
+    run_each([file], job, None if json else translation_text, refused, to_stderr=piped)

@@ -12,8 +12,8 @@ from cam.workflows.programs import open_program, whole_toolpath
 
 def adaptive_controller(
     program: PathLike,
-    line: int,
     *,
+    line: int,
     stock: str | Path,
     pass_number: int = 1,
     dialect: str | None = None,

@@ -20,9 +20,9 @@ class PostCheck(Result):
     cases: tuple[CheckedCase, ...]
 
 
-def check_post(post: str | Path, options: Mapping[str, Any] | None = None) -> PostCheck:
+def check_post(post: str | Path, *, post_options: Mapping[str, Any] | None = None) -> PostCheck:
     """Post the kit's toolpaths in mm and inch, read them back, and compare. A .py file is run."""
-    found = find_post(post, options, allow_code=True)
+    found = find_post(post, options=post_options, allow_code=True)
     cases = tuple(run_kit(found))
     failures = tuple(
         Diagnostic("error", "post-conformance", f"{case.name}, in {case.units}: {case.reasons[0]}")

@@ -107,7 +107,7 @@ def _writer(
     usual = "linuxcnc-lathe" if path.process == "turn" else "linuxcnc-mill"
     chosen = post or _FORMS.get(Path(output or "").suffix.lower(), usual)
     if (form := str(chosen).lower()) not in _FORMS.values():
-        return find_post(chosen, options, allow_code=True)
+        return find_post(chosen, options=options, allow_code=True)
     if options:
         raise ChiploadError("post-option", f"{form.upper()} output takes no options. Remove them.")
     return form

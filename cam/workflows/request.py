@@ -51,7 +51,7 @@ class Request:
 
     def found_post(self, machines_own: str) -> Post:
         return find_post(
-            self.post or machines_own, self.post_options, allow_code=self.post_was_typed
+            self.post or machines_own, options=self.post_options, allow_code=self.post_was_typed
         )
 
     @property

@@ -126,7 +126,7 @@ def test_a_faulty_key_is_named(keys, cause, tmp_path):
 def test_given_options_win_over_the_file_and_the_base_is_untouched(encoding, tmp_path):
     (path,) = write_post(tmp_path, "toml")
     path.write_text(path.read_text("utf-8"), encoding, newline="\r\n")
-    post = find_post(path, {"program_number": "7"})
+    post = find_post(path, options={"program_number": "7"})
     assert (post.options.program_number, post.options.block_numbers) == (7, True)
     assert (post.suffix, find_post("fanuc-mill").suffix) == (".tap", ".nc")
 

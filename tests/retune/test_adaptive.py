@@ -60,7 +60,9 @@ def test_the_loop_closes_on_the_stock_simulator(tmp_path):
         "G21 G18 G7 G95\nT1 M6\nG97 S1100 M3\nG0 X48 Z2\nG1 Z-15 F0.2\nX50.5 Z-30\nG0 X56\nZ2\n"
         "X45\nG1 Z-70\nG0 X56\nM2\n"
     )
-    controller = cam.adaptive_controller(program, 10, stock="bar:50x100", delay_steps=1, **given)
+    controller = cam.adaptive_controller(
+        program, line=10, stock="bar:50x100", delay_steps=1, **given
+    )
     reader, used = open_program(program, "linuxcnc-lathe", None)
     path = whole_toolpath(reader, 100)
     plant = adviser(reader, path, used, stock="bar:50.3x100", **given)[0]
