@@ -1,4 +1,4 @@
-"""Which line a half profile turns about. docs/drawings.md gives the rules in words."""
+"""Which line a half profile turns about; see docs/reference/turned-drawings.md."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""Every turned part on a sheet. docs/drawings.md gives the rules in words."""
+"""Every turned part on a sheet. docs/reference/turned-drawings.md gives the rules in words."""
 
 from collections import defaultdict
 from collections.abc import Sequence

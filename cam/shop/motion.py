@@ -44,7 +44,7 @@ class Motion(Table):
     # For a fit to stopwatch times: a cycle lasts overhead_s + time_scale * its planned time.
     overhead_s: NotNegative = 0.0
     time_scale: Positive = 1.0
-    # None takes the planner's own figure; docs/timing.md lists them.
+    # None takes the planner's own figure; docs/reference/timing.md lists them.
     block_time_s: Positive | None = None  # the least that a move can last
     look_ahead_blocks: Annotated[int, Field(ge=1, le=10_000)] | None = None
     # The industrial planner only. The defaults are assumptions, not a maker's figures.

@@ -1,4 +1,4 @@
-"""Grooving: whatever the turning tools left that a blade can reach. See docs/grooving.md."""
+"""Whatever the turning tools left that a blade can reach. See docs/reference/turning.md."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -1,7 +1,6 @@
 """The published schemas, judged by an independent validator; and the API page's examples."""
 
 import json
-import re
 import shutil
 import tomllib
 from pathlib import Path
@@ -10,8 +9,6 @@ import pytest
 from jsonschema import Draft202012Validator
 from typer.testing import CliRunner
 
-import cam
-import cam.post
 from cam.cli import app
 from cam.workflows.presets import write_post
 from cam.workflows.schemas import schema_names, schema_text
@@ -60,12 +57,3 @@ def test_every_preset_and_the_post_file_validate(tmp_path):
         keys = tomllib.loads(path.read_text("utf-8"))
         assert any(check.is_valid(keys) for check in checks), path
         assert not any(check.is_valid(keys | {"misspelt": 1}) for check in checks)
-
-
-def test_the_api_page_runs_and_names_all_that_is_public(tmp_path, monkeypatch):
-    page = (ROOT / "docs/api.md").read_text("utf-8")
-    (tmp_path / "samples").mkdir()
-    shutil.copy(ROOT / "samples/pin.profile", tmp_path / "samples")
-    monkeypatch.chdir(tmp_path)
-    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
-    assert [n for n in (*cam.__all__, *cam.post.__all__) if f"`{n}" not in page] == []

@@ -1,4 +1,4 @@
-"""Corner words, and cutter and nose-radius compensation; see docs/compensation.md."""
+"""Corner words, and cutter and nose-radius compensation; see docs/reference/compensation.md."""
 
 from cam.gcode.compensation.codes import CODES, HANDLERS, is_idle
 

@@ -1,4 +1,4 @@
-"""Where controls differ in compensation and corners; docs/compensation.md has the evidence."""
+"""Where controls differ in compensation and corners; see docs/reference/compensation.md."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

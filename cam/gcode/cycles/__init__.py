@@ -1,4 +1,4 @@
-"""Canned and repetitive cycles; see docs/cycles.md.
+"""Canned and repetitive cycles; see docs/reference/cycles.md.
 
 The modules named for a maker read words. The others move, and serve every dialect.
 """

@@ -15,7 +15,7 @@ _COMMENT = re.compile(r"\([^)]*\)|;.*")
 
 
 class Settings(NamedTuple):
-    """Parameters of the control, which no program states. docs/cycles.md lists them."""
+    """Parameters of the control, which no program states. docs/reference/cycles.md lists them."""
 
     back_off_mm: float  # between pecks
     lift_mm: float = 0.5  # after a roughing pass
