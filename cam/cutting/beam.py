@@ -6,6 +6,7 @@ and the beam's end together. Shear is left out: where it matters, the beam is st
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,19 +41,24 @@ class Beam:
     def compliance_mm_n(self, distances_mm: ArrayLike) -> Column:
         """Deflection under the force, for a force at each of these distances from the jaws."""
         end_mm = self.ends_mm[-1:]
-        at_mm = np.clip(np.atleast_1d(np.asarray(distances_mm, np.float64)), 0.0, end_mm)
+        at_mm = np.minimum(np.maximum(np.array(distances_mm, np.float64, ndmin=1), 0.0), end_mm)
         own = self._influence_mm_n(at_mm, at_mm)
         if self.tailstock_mm_n is None:
             return own
         at_end = self._influence_mm_n(end_mm, end_mm) + self.tailstock_mm_n
         return np.asarray(np.maximum(own - self._influence_mm_n(at_mm, end_mm) ** 2 / at_end, 0.0))
 
+    @cached_property
+    def _rigidity_n_mm2(self) -> Column:
+        inertia_mm4 = np.pi / 64 * (self.diameter_mm**4 - self.bore_mm**4)
+        return 1000 * self.modulus_gpa * np.maximum(inertia_mm4, _THINNEST_MM4)
+
     def _influence_mm_n(self, near_mm: Column, far_mm: Column) -> Column:
-        inertia_mm4 = np.maximum(
-            np.pi / 64 * (self.diameter_mm**4 - self.bore_mm**4), _THINNEST_MM4
-        )
         # Measured back from the nearer force, so that a limp step beyond it adds exactly nothing.
         back_mm = np.maximum(near_mm[:, None] - self.ends_mm, 0.0)
-        integral = back_mm**3 / 3 + (far_mm - near_mm)[:, None] * back_mm**2 / 2
-        bending = -np.diff(integral, axis=1) / (1000 * self.modulus_gpa * inertia_mm4)
+        squared = back_mm * back_mm
+        integral = squared * back_mm / 3
+        if far_mm is not near_mm:
+            integral += (far_mm - near_mm)[:, None] * squared / 2
+        bending = (integral[:, :-1] - integral[:, 1:]) / self._rigidity_n_mm2
         return np.asarray(self.chuck_mm_n + bending.sum(axis=1))

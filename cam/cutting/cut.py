@@ -10,7 +10,7 @@ from cam.cutting.holding import Holding
 from cam.cutting.objective import LEAST_COST, Objective, parse_objective
 from cam.diagnostics import ChiploadError
 from cam.shop.costs import Costs
-from cam.shop.machine import Gear, Machine
+from cam.shop.machine import Gear, Machine, Spindle
 from cam.shop.material import Material
 from cam.shop.tools import Tool
 
@@ -174,8 +174,9 @@ def chuck_pressure_bar(setup: Setup) -> float | None:
     return chuck.max_pressure_bar * force_n / chuck.grip_force_n
 
 
-def spindle_range(setup: Setup) -> Gear:
-    return setup.machine.spindle.in_gear(setup.gear)
+def spindle_range(setup: Setup) -> Gear | Spindle:
+    spindle = setup.machine.spindle
+    return spindle if setup.gear is None else spindle.in_gear(setup.gear)
 
 
 def rpm_clamp(setup: Setup) -> float:

@@ -7,7 +7,7 @@ from math import exp
 
 import numpy as np
 
-from cam.cutting.cut import Cut, Setup
+from cam.cutting.cut import Cut, Setup, spindle_range
 from cam.cutting.feasible import CATALOGUE_WISHES, diagnose, feasible_region
 from cam.cutting.limits import all_limits
 from cam.cutting.models import Column
@@ -36,7 +36,7 @@ def spindle_settings(setup: Setup) -> Iterator[tuple[Setup, float | None]]:
     numbers = [setup.gear] if setup.gear or not spindle.gears else range(1, len(spindle.gears) + 1)
     for number in numbers:
         geared = setup if number == setup.gear else replace(setup, gear=number)
-        gear = spindle.in_gear(number)
+        gear = spindle_range(geared)
         steps = [rpm for rpm in sorted(spindle.steps_rpm) if gear.min_rpm <= rpm <= gear.max_rpm]
         if not spindle.steps_rpm:
             yield geared, None

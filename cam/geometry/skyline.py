@@ -9,12 +9,11 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 from cam.geometry.segments import Line, Point, Segment
 from cam.geometry.skyline_curves import NOISE_MM, HalfCircle, Slope, Span, spans_of
-from cam.geometry.skyline_merge import LEFT, compared, highest, joined, merged
+from cam.geometry.skyline_merge import LEFT, RIGHT, compared, highest, joined, merged
 
 Interval = tuple[float, float]
 
@@ -22,7 +21,7 @@ Interval = tuple[float, float]
 _WALL_MM = 2e-4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Skyline:
     spans: Sequence[Span]  # from left to right
 
@@ -42,29 +41,33 @@ class Skyline:
     def right(self) -> float:
         return self.spans[-1].right
 
-    @cached_property
-    def _lefts(self) -> list[float]:
-        return [span.left for span in self.spans]
-
     def height(self, x: float) -> float:
         """At a wall, the height on its right. Minus infinity where there is nothing."""
-        index = bisect_right(self._lefts, x) - 1
+        index = bisect_right(self.spans, x, key=LEFT) - 1
         if index < 0 or x > self.spans[index].right + NOISE_MM:
             return -math.inf
         return self.spans[index].curve.height(x)
 
+    def heights(self, xs: Sequence[float]) -> list[float]:
+        """The same for rising values of x."""
+        found = [-math.inf] * len(xs)
+        for left, right, curve in self.spans:
+            first, stop = bisect_left(xs, left), bisect_right(xs, right + NOISE_MM)
+            found[first:stop] = map(curve.height, xs[first:stop])
+        return found
+
     def top(self) -> float:
-        return max((span.top() for span in self.spans), default=-math.inf)
+        return max(map(Span.top, self.spans), default=-math.inf)
 
     def bottom(self) -> float:
-        return min((span.bottom() for span in self.spans), default=math.inf)
+        return min(map(Span.bottom, self.spans), default=math.inf)
 
     def area(self) -> float:
-        return sum(span.area() for span in self.spans)
+        return sum(map(Span.area, self.spans))
 
     def between(self, left: float, right: float) -> "Skyline":
-        first = max(0, bisect_right(self._lefts, left) - 1)
-        near = self.spans[first : bisect_left(self._lefts, right)]
+        first = max(0, bisect_right(self.spans, left, key=LEFT) - 1)
+        near = self.spans[first : bisect_left(self.spans, right, key=LEFT)]
         spans = []
         for span in near:
             x0, x1, curve = span
@@ -93,8 +96,11 @@ class Skyline:
     def below(self, other: "Skyline", by_mm: float) -> list[Interval]:
         """Where both exist and this one is the lower by more than `by_mm`."""
         found: list[Interval] = []
-        raised = self.moved(1j * by_mm) if by_mm else self
-        for left, right, _, _, rise in compared(raised.spans, other.spans):
+        if not (self.spans and other.spans):
+            return found
+        near = Skyline(_near(self.spans, other))
+        raised = near.moved(1j * by_mm) if by_mm else near
+        for left, right, _, _, rise in compared(raised.spans, _near(other.spans, self)):
             if rise > NOISE_MM:
                 joins = found and left - found[-1][1] < 1e-6
                 found.append((found.pop()[0] if joins else left, right))
@@ -137,6 +143,12 @@ class Skyline:
             if segment.length_mm > _WALL_MM:
                 contour.append(segment)
         return contour
+
+
+def _near(spans: Sequence[Span], other: Skyline) -> Sequence[Span]:
+    """Those that share some x with the other."""
+    first = bisect_left(spans, other.left, key=RIGHT)
+    return spans[first : bisect_right(spans, other.right, key=LEFT)]
 
 
 def _offset(span: Span, radius: float) -> Span | None:

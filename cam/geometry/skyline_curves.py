@@ -13,7 +13,8 @@ class Slope(NamedTuple):
     rise: float  # dy/dx
 
     def height(self, x: float) -> float:
-        return self.through.imag + (x - self.through.real) * self.rise
+        through = self.through
+        return through.imag + (x - through.real) * self.rise
 
     def normal(self, x: float) -> Point:
         """The unit vector that points up, away from the curve."""
@@ -32,9 +33,10 @@ class HalfCircle(NamedTuple):
     side: int  # 1 for the upper half, -1 for the lower
 
     def height(self, x: float) -> float:
-        dx = x - self.centre.real
-        square = (self.radius - dx) * (self.radius + dx)
-        return self.centre.imag + self.side * math.sqrt(square if square > 0 else 0.0)
+        centre, radius = self.centre, self.radius
+        dx = x - centre.real
+        square = (radius - dx) * (radius + dx)
+        return centre.imag + self.side * math.sqrt(square) if square > 0 else centre.imag
 
     def normal(self, x: float) -> Point:
         outward = complex(x, self.height(x)) - self.centre
@@ -116,7 +118,7 @@ def meetings(a: Curve, b: Curve) -> tuple[float, ...]:
         if abs(a.rise - b.rise) < NOISE_MM:
             return ()
         x = a.through.real
-        return (x + (b.height(x) - a.height(x)) / (a.rise - b.rise),)
+        return (x + (b.height(x) - a.through.imag) / (a.rise - b.rise),)
     if isinstance(b, Slope):
         return _line_meets_circle(b.through, b.normal(0) * -1j, a)
     apart = abs(b.centre - a.centre)

@@ -44,7 +44,8 @@ def merged(first: Sequence[Span], second: Sequence[Span], sense: int) -> list[Sp
 
 def compared(first: Sequence[Span], second: Sequence[Span]) -> list[Stretch]:
     """Stretches of x over which neither row changes its curve, nor crosses the other."""
-    xs = sorted({x for span in (*first, *second) for x in span[:2]})
+    both = *first, *second
+    xs = sorted({*map(LEFT, both), *map(RIGHT, both)})
     firsts, seconds = iter(first), iter(second)
     a_left, a_right, a = next(firsts, _PAST_THE_END)
     b_left, b_right, b = next(seconds, _PAST_THE_END)

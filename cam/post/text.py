@@ -14,15 +14,17 @@ _UNSAFE = re.compile(r"[^A-Z0-9.,=_+/-]+")
 def safe_text(text: str) -> str:
     """Upper-case ASCII with nothing that could end a comment, a block or a transfer."""
     letters = unicodedata.normalize("NFKD", text.translate(_SPELLED))
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return _UNSAFE.sub(" ", plain.upper()).strip()
+    if not letters.isascii():
+        letters = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return _UNSAFE.sub(" ", letters.upper()).strip()
 
 
 def comment_lines(
     text: str, line_limit: int, active_words: tuple[str, ...], form: str = "({})"
 ) -> list[str]:
     """A line that would open with a word that the control acts on gets a dash first."""
-    lines = textwrap.wrap(safe_text(text), line_limit - len(form.format("- ")))
+    safe, width = safe_text(text), line_limit - len(form.format("- "))
+    lines = [safe] if 0 < len(safe) <= width else textwrap.wrap(safe, width)
     return [form.format(f"- {line}" if line.startswith(active_words) else line) for line in lines]
 
 

@@ -129,19 +129,20 @@ class _Cuts:
         self._tree = shapely.STRtree(sweep.lines(legs.start, legs.end)[self._cutting])
 
     def through(self, point: Point) -> list[int]:
-        found: list[int] = []
-        for number, shape in self._shapes.items():
-            # The insert covers the point whenever its tip is inside this.
-            sides = (point, point.conjugate())
-            tips = [sweep.polygon(side - insert) for side in sides for insert in shape.inserts]
-            near = self._cutting[self._tree.query(np.array(tips), "dwithin", _ON_CUT_MM)[1]]
-            found += near[self.legs.tool[near] == number].tolist()
-        return sorted(found)
+        return sorted(leg for number in self._shapes for leg in self._of_tool(number, point))
 
     def nose_radius_mm(self, point: Point) -> float:
         """Of the sharpest tool that reached the point; 0 when none did."""
-        numbers = self.legs.tool[self.through(point)].tolist()
-        return min((self._shapes[number].nose_radius_mm for number in numbers), default=0.0)
+        by_nose = sorted((shape.nose_radius_mm, number) for number, shape in self._shapes.items())
+        return next((nose_mm for nose_mm, number in by_nose if self._of_tool(number, point)), 0.0)
+
+    def _of_tool(self, number: int, point: Point) -> list[int]:
+        # The insert covers the point whenever its tip is inside one of these.
+        sides = np.array([[point], [point.conjugate()]])
+        inserts = self._shapes[number].inserts
+        tips = np.concatenate([shapely.polygons(sweep.coordinates(sides - one)) for one in inserts])
+        near = self._cutting[self._tree.query(tips, "dwithin", _ON_CUT_MM)[1]]
+        return list(near[self.legs.tool[near] == number].tolist())
 
 
 def _unknown_tools(legs: Legs, shapes: Mapping[int, ToolShape]) -> Iterator[Diagnostic]:

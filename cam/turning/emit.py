@@ -20,10 +20,11 @@ def to_toolpath(operations: Sequence[SetOperation], change_at: Point, machine: M
     rows, intents = _Rows(machine, change_at), list[Intent]()
     for index, done in enumerate(operations):
         rows.begin(index, done.operation)
-        firsts = []
+        firsts, usual_rpm = [], rpm_clamp(done.setup)
         for one, conditions in zip(done.operation.passes, done.conditions, strict=True):
             pairs = zip(one.stretches, conditions, strict=True)
-            firsts.append(rows.make(one, conditions, [_speed(*pair, done) for pair in pairs]))
+            speeds = [_speed(*pair, done, usual_rpm) for pair in pairs]
+            firsts.append(rows.make(one, conditions, speeds))
         intents += intents_of(done.operation, rows.moves, firsts)
     rows.end()
     names = [_heading(done.operation) for done in operations]
@@ -42,9 +43,9 @@ class _Speed(NamedTuple):
     rpm: float
 
 
-def _speed(stretch: Stretch, chosen: Conditions, done: SetOperation) -> _Speed:
+def _speed(stretch: Stretch, chosen: Conditions, done: SetOperation, usual_rpm: float) -> _Speed:
     direction = -1 if stretch.reverse else 1
-    clamp_rpm = min(rpm_clamp(done.setup), chosen.clamp_rpm or math.inf)
+    clamp_rpm = min(usual_rpm, chosen.clamp_rpm or math.inf)
     if stretch.lead_mm:  # the axis lags by its speed, so another rpm would cut another track
         rpm = min(each.rpm for each in done.all_conditions)
     elif chosen.fixed_rpm or not any(s.start.imag or s.end.imag for s in stretch.segments):
@@ -58,6 +59,7 @@ class _Rows:
     def __init__(self, machine: Machine, change_at: Point) -> None:
         self._machine, self._change_mm = machine, position(change_at)
         self._last = Move(plane=Plane.ZX, feed_mode=FeedMode.PER_REV, blend_mm=_BLEND_MM)
+        self._fields = self._last._asdict()  # of the next row, unless it changes them
         self.moves: list[Move] = []
 
     def begin(self, index: int, operation: Operation) -> None:
@@ -65,7 +67,7 @@ class _Rows:
         changes = bool(operation.passes) and tool != self._last.tool
         if changes or operation.stop:
             self._go_home()
-        self._last = self._last._replace(operation=index)
+        self._fields["operation"] = index
         if operation.stop:
             self._add(Kind.STOP)
         if changes:
@@ -124,5 +126,6 @@ class _Rows:
             self._add(Kind.LINE, end_mm=end_mm, feed=feed_mm_rev)
 
     def _add(self, kind: Kind, **changes: Any) -> None:
-        self._last = self._last._replace(kind=kind, **({"turns": 0, "dwell_s": 0.0} | changes))
+        self._fields.update({"kind": kind, "turns": 0, "dwell_s": 0.0}, **changes)
+        self._last = Move._make(self._fields.values())
         self.moves.append(self._last)

@@ -21,6 +21,7 @@ _EDGE_STEP_MM = 0.4
 _EDGE_STEPS = 10
 _FACING = 0.02  # the cosine from which an edge leads
 _TURN_RAD = np.radians(100)  # a path that turns further may run into its own cut
+_FIRST_LOOK = 6  # every so many feelers
 _BATCH = 500  # legs at a time, which bounds the memory
 
 
@@ -31,16 +32,16 @@ def shares_in_metal(stock: BaseGeometry, legs: Legs, run: range, shape: ToolShap
     done = 0
     for first, stop in _stretches(end - start):
         shares[first:stop] = _shares(stock, start[first:stop], end[first:stop], shape)
-        if shares[first:stop].any() and shares[done:first].any():
+        if first and shares[first:stop].any() and shares[done:first].any():
             stock, done = sweep.cut(stock, shape.inserts, start[done], end[done:first]), first
             shares[first:stop] = _shares(stock, start[first:stop], end[first:stop], shape)
     return shares
 
 
 def _stretches(ways: Points) -> Iterator[tuple[int, int]]:
-    headings_rad = np.unwrap(np.angle(ways)).tolist()
-    first, low_rad, high_rad = 0, headings_rad[0], headings_rad[0]
-    for index, heading_rad in enumerate(headings_rad):
+    first, heading_rad, low_rad, high_rad = 0, 0.0, 0.0, 0.0
+    for index, bend_rad in enumerate(np.angle(ways[1:] / ways[:-1]).tolist(), 1):
+        heading_rad += bend_rad
         low_rad, high_rad = min(low_rad, heading_rad), max(high_rad, heading_rad)
         if high_rad - low_rad > _TURN_RAD:
             yield first, index
@@ -55,14 +56,20 @@ def _shares(stock: BaseGeometry, start: Points, end: Points, shape: ToolShape) -
         return np.concatenate([_shares(stock, *batch, shape) for batch in batches])
     feelers, normals = _feelers(shape)
     way = end - start
-    counts = np.clip(np.ceil(np.abs(way) / _STEP_MM), 1, _STEPS).astype(int)
-    leg = np.repeat(np.arange(len(way)), counts)
-    along = (np.arange(len(leg)) - np.searchsorted(leg, leg) + 0.5) / counts[leg]
-    leading = (np.outer(way / np.abs(way), normals.conj()).real > _FACING)[leg]
-    points = ((start[leg] + along * way[leg])[:, None] + feelers)[leading]
+    length_mm = np.abs(way)
+    counts = np.minimum(np.maximum(np.ceil(length_mm / _STEP_MM), 1), _STEPS).astype(int)
+    leg = np.arange(len(way)).repeat(counts)
+    along = (np.arange(len(leg)) - leg.searchsorted(leg) + 0.5) / counts[leg]
+    points = (start[leg] + along * way[leg])[:, None] + feelers
+    leading = (((way / length_mm)[:, None] * normals.conj()).real > _FACING)[leg]
     shapely.prepare(stock)
-    leading[leading] = shapely.contains_xy(stock, points.real, np.abs(points.imag))
-    return np.asarray(np.bincount(leg, leading.any(axis=1)) / counts)
+    inside = np.zeros(len(leg), bool)
+    for some in (slice(0, None, _FIRST_LOOK), slice(None)):  # one feeler in metal settles a step
+        steps, which = np.nonzero(leading[:, some] & ~inside[:, None])
+        felt = points[:, some][steps, which]
+        inside[steps[shapely.contains_xy(stock, felt.real, np.abs(felt.imag))]] = True
+        leading[:, some] = False
+    return np.asarray(np.bincount(leg, inside) / counts)
 
 
 @lru_cache(maxsize=KEPT_SHAPES)

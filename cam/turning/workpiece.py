@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -30,9 +31,18 @@ class Workpiece:
     def __init__(self, stock: Stock, grip: Grip, shop: Shop, supported: bool) -> None:
         self._jaws_z_mm, self._shop = grip.z_mm, shop
         self._tailstock_mm_n = shop.machine.tailstock_compliance_mm_n if supported else None
+        self._stock = stock
         self._ends_mm = np.linspace(0.0, stock.front_mm - grip.z_mm, _STEPS + 1)
         self._z_mm = grip.z_mm + (self._ends_mm[1:] + self._ends_mm[:-1]) / 2
-        self._outer_mm, self._inner_mm = self._heights(stock.outer), -self._heights(stock.inner)
+        self._standing: Beam | None = None  # kept while no pass changes it
+
+    @cached_property
+    def _outer_mm(self) -> Column:
+        return self._heights(self._stock.outer)
+
+    @cached_property
+    def _inner_mm(self) -> Column:
+        return -self._heights(self._stock.inner)
 
     def roughed(self, cut: Cut, shape: Skyline | None, z_mm: tuple[float, float]) -> Cut:
         """The cut on this work, once it is down to the cut's diameter wherever the shape allows."""
@@ -43,7 +53,7 @@ class Workpiece:
         return self._loaded(cut, self._beam(outer_mm), z_mm)
 
     def _heights(self, shape: Skyline) -> Column:
-        return np.array([shape.height(z) for z in self._z_mm.tolist()])
+        return np.array(shape.heights(self._z_mm.tolist()))
 
     def cut(self, operation: Operation) -> Operation:
         """The operation with each stretch's compliance; the work then stands as it is left."""
@@ -52,10 +62,10 @@ class Workpiece:
         return replace(operation, passes=passes)
 
     def _cut_pass(self, one: Pass, outside: bool) -> Pass:
-        beam = self._beam(self._outer_mm)
+        beam = self._standing = self._standing or self._beam(self._outer_mm)
         stretches = []
         for piece in (
-            piece for whole in one.stretches for piece in _divided(whole, self._ends_mm[-1])
+            piece for whole in one.stretches for piece in _divided(whole, self._ends_mm.item(-1))
         ):
             low, high = bounds(piece.segments)
             cut = self._loaded(piece.cut, beam, (low.real, high.real))
@@ -67,7 +77,7 @@ class Workpiece:
     def _follow(self, path: Sequence[Point]) -> None:
         points = np.array(sorted(path, key=lambda point: point.real))
         radii_mm = np.interp(self._z_mm, points.real, points.imag, left=np.inf, right=np.inf)
-        self._outer_mm = np.minimum(self._outer_mm, radii_mm)
+        self._outer_mm, self._standing = np.minimum(self._outer_mm, radii_mm), None
 
     def _beam(self, outer_mm: Column) -> Beam:
         diameter_mm = 2 * np.maximum(outer_mm, self._inner_mm + _THINNEST_MM)
@@ -77,13 +87,16 @@ class Workpiece:
         )
 
     def _loaded(self, cut: Cut, beam: Beam, z_mm: tuple[float, float]) -> Cut:
-        distances_mm = np.linspace(*z_mm, 5) - self._jaws_z_mm
-        compliances = beam.compliance_mm_n(distances_mm)
-        loaded = replace(cut, overhang_mm=max(float(distances_mm[-1]), 0.0))
+        low_mm, high_mm = z_mm
+        overhang_mm = max(high_mm - self._jaws_z_mm, 0.0)
         if cut.kind in ("drill", "tap"):  # they push along the axis, where the work is stiff
-            return loaded
-        most, least = float(compliances.max()), float(compliances.min())
-        return replace(loaded, compliance_mm_n=most, compliance_spread_mm_n=most - least)
+            return replace(cut, overhang_mm=overhang_mm)
+        places_mm = [low_mm + share * (high_mm - low_mm) for share in (0, 0.25, 0.5, 0.75, 1)]
+        found = beam.compliance_mm_n([z - self._jaws_z_mm for z in places_mm]).tolist()
+        most, spread = max(found), max(found) - min(found)
+        return replace(
+            cut, overhang_mm=overhang_mm, compliance_mm_n=most, compliance_spread_mm_n=spread
+        )
 
 
 def _divided(stretch: Stretch, stick_out_mm: float) -> Iterator[Stretch]:

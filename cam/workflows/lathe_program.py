@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
+from cam.cutting.turning import handbook
 from cam.diagnostics import Diagnostic
 from cam.post import Post
 from cam.post.compensation import unused_warnings
@@ -44,6 +45,7 @@ class LatheProgram:
     times_s: list[float]  # by operation, like the next two
     edge_changes_s: list[float]
     costs: list[float]
+    planned_s: float  # the time of the next, before posting rounded it
     toolpath: Toolpath  # as planned, with only the intents that passed the check
     notes: list[str]  # of the header
     diagnostics: tuple[Diagnostic, ...]  # what had to be written long-hand
@@ -56,10 +58,8 @@ class CheckedSetup(NamedTuple):
 
 
 def lathe_program(job: LatheJob, choose: Chooser) -> LatheProgram:
-    planned, machine, stock = job.planned, job.shop.machine, job.planned.fixture.stock
-    operations = part_conditions(planned.operations, planned.setup, choose)
-    clear = complex(stock.front_mm, stock.radius_mm) + machine.tool_change_clearance_mm * (1 + 1j)
-    toolpath = to_toolpath(operations, clear, machine)
+    planned, machine = job.planned, job.shop.machine
+    operations, toolpath, planned_s = _planned(job, choose)
     notes = setup_notes(planned.fixture, job.held_as, operations[0].setup)
     tools = {tool.number: tool_text(tool) for tool in planned.tools}
     write = partial(job.post.write, title=job.title, notes=notes, tools=tools)
@@ -71,20 +71,37 @@ def lathe_program(job: LatheJob, choose: Chooser) -> LatheProgram:
     text = write(toolpath, notes=notes)
     diagnostics += unused_warnings(text)
     read_back = read_posted(text, job.post, machine.motion, noses)
-    max_rpm = machine.spindle.max_rpm
-    row_times_s = seconds_by_row(read_back, machine.motion, max_rpm)
-    times_s = seconds_by_operation(toolpath, read_back, row_times_s, machine.motion, max_rpm)
-    # The timer knows the cuts' true time; the processor adds edges and size corrections to it.
-    rate_per_s = job.shop.costs.machine_rate_per_h / 3600
+    row_times_s = seconds_by_row(read_back, machine.motion, machine.spindle.max_rpm)
+    times_s = seconds_by_operation(toolpath, planned_s, read_back, row_times_s)
     changes_s = [sum(c.total_time_s - c.time_s for c in done.all_conditions) for done in operations]
-    costs = [
-        rate_per_s * time_s + sum(c.cost - rate_per_s * c.time_s for c in done.all_conditions)
-        for done, time_s in zip(operations, times_s, strict=True)
-    ]
-    figures = times_s, changes_s, costs
+    costs = [_cost(job, time_s, [done]) for done, time_s in zip(operations, times_s, strict=True)]
+    figures = times_s, changes_s, costs, float(planned_s.sum())
     return LatheProgram(
         text, read_back, row_times_s, operations, *figures, toolpath, notes, tuple(diagnostics)
     )
+
+
+def handbook_cost(setup: CheckedSetup) -> float:
+    """At the catalogue's conditions: the text's time, and as much more as their plan takes."""
+    operations, _, planned_s = _planned(setup.job, handbook)
+    more_s = float(planned_s.sum()) - setup.program.planned_s
+    return _cost(setup.job, sum(setup.program.times_s) + more_s, operations)
+
+
+def _planned(job: LatheJob, choose: Chooser) -> tuple[list[SetOperation], Toolpath, Floats]:
+    """With the seconds of each row."""
+    planned, machine, stock = job.planned, job.shop.machine, job.planned.fixture.stock
+    operations = part_conditions(planned.operations, planned.setup, choose)
+    clear = complex(stock.front_mm, stock.radius_mm) + machine.tool_change_clearance_mm * (1 + 1j)
+    toolpath = to_toolpath(operations, clear, machine)
+    return operations, toolpath, seconds_by_row(toolpath, machine.motion, machine.spindle.max_rpm)
+
+
+def _cost(job: LatheJob, time_s: float, operations: list[SetOperation]) -> float:
+    """The timer knows the cuts' true time; the processor adds edges and size corrections to it."""
+    rate_per_s = job.shop.costs.machine_rate_per_h / 3600
+    cuts = (each for done in operations for each in done.all_conditions)
+    return rate_per_s * time_s + sum(each.cost - rate_per_s * each.time_s for each in cuts)
 
 
 def verify(job: LatheJob, read_back: Toolpath) -> StockCheck:

@@ -48,10 +48,10 @@ def seconds_by_row(toolpath: Toolpath, motion: Motion, max_rpm: float) -> Floats
 
 
 def seconds_by_operation(
-    planned: Toolpath, read_back: Toolpath, row_times_s: Floats, motion: Motion, max_rpm: float
+    planned: Toolpath, planned_s: Floats, read_back: Toolpath, row_times_s: Floats
 ) -> list[float]:
     """Each tool's time is that of the text; the plan only shares it among the operations."""
-    planned_s, times_s = seconds_by_row(planned, motion, max_rpm), np.zeros(len(planned.operations))
+    times_s = np.zeros(len(planned.operations))
     for tool in np.unique(planned.tool[planned.tool > 0]):
         rows = (planned.tool == tool) & (planned.operation >= 0)
         shares = np.bincount(planned.operation[rows], planned_s[rows], len(times_s))

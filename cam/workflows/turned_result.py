@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from cam.cutting.objective import profit_note
-from cam.cutting.turning import handbook
 from cam.diagnostics import Diagnostic
 from cam.drawing.profile import Profile
 from cam.report.results import (
@@ -22,7 +21,7 @@ from cam.turning.classify import classify
 from cam.turning.conditions import condition_warnings
 from cam.turning.fixture import Fixture
 from cam.turning.uncut import less_centre_holes, uncut_diagnostics, unmade_threads
-from cam.workflows.lathe_program import CheckedSetup, lathe_program
+from cam.workflows.lathe_program import CheckedSetup, handbook_cost
 from cam.workflows.opening import Opened
 from cam.workflows.request import Request
 from cam.workflows.setup_notes import machine_settings, used_tool
@@ -74,7 +73,7 @@ def turned_conversion(
         in_metal_share=sum(map(_in_metal_s, setups)) / cycle_time_s,
         time_per_part_s=cycle_time_s + sum(sum(program.edge_changes_s) for program in programs),
         cost=sum(sum(program.costs) for program in programs),
-        handbook_cost=sum(sum(lathe_program(each.job, handbook).costs) for each in setups),
+        handbook_cost=sum(map(handbook_cost, setups)),
         machine=job.shop.machine.name,
         material=job.shop.material.name,
         post=job.post.name,

@@ -23,6 +23,16 @@ def test_a_long_closed_path_leaves_its_middle_standing():
     assert ring.area == pytest.approx(math.pi * (11**2 - 9**2), rel=1e-4)
 
 
+@pytest.mark.parametrize("radius", [0.5, 0.799, 0.8, 0.801, 2])
+@pytest.mark.parametrize("chords", [7, 29, 31, 64, 150])
+def test_a_nose_that_rolls_round_a_corner_covers_the_hulls_of_its_legs(radius, chords):
+    nose = corners(shapely.Point(0, 0).buffer(0.8, quad_segs=30))
+    path = (radius * np.exp(1j * np.linspace(0, 2.2, chords + 1))).round(3)
+    expected = shapely.union_all(sweep_each(nose, path[:-1], path[1:]))
+    for way in (path, path[::-1]):
+        assert sweep_path(nose, way).symmetric_difference(expected).area < 1e-10
+
+
 @pytest.mark.parametrize("seed", range(150))
 def test_the_sweep_is_the_union_of_the_hulls_of_its_legs(seed):
     random = np.random.default_rng(seed)
