@@ -1,5 +1,6 @@
 """The commands that talk to a control."""
 
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from cam.cli.options import Dialect, Json, TimedMachine
 
 _BAR_CHARACTERS = 24
 _REDRAW_S = 0.2
+_NOT_TEXT = re.compile(r"true|false|-?(0|[1-9][0-9]{0,8})(\.[0-9]+)?")  # 7E1 is no number
 
 
 class ProtocolName(StrEnum):
@@ -55,7 +57,7 @@ def send(
     """Simulate a program for its control, then send it over a serial line."""
     from dataclasses import replace
 
-    from cam.cli.running import run_each
+    from cam.cli.running import run_each, say
     from cam.report.tables import clock
     from cam.report.transfer_result import Sent, link_text, sent_text
     from cam.workflows.control import find_control
@@ -69,8 +71,7 @@ def send(
         _say(f"Read as {prepared.dialect}. {link_text(port, prepared.link)}")
         told = () if prepared.refused else prepared.diagnostics
         for found in told:  # while there is still time to stop
-            place = f"{source}:{found.line}" if found.line else source
-            _say(f"{place}: {found.severity}: {found.message}")
+            say(source, found)
         with _status_line() as status:
 
             def draw(line: int, left_s: float) -> None:
@@ -136,10 +137,8 @@ def _link_keys(
         key, equals, value = pair.partition("=")
         if not equals:
             raise BadParameter(f"write {pair} as KEY=VALUE", param_hint="--link")
-        try:
-            keys[key.strip()] = loads(value.lower())  # a number, true or false
-        except ValueError:
-            keys[key.strip()] = value.strip().lower()
+        key, value = key.strip().lower(), value.strip().lower()
+        keys[key] = loads(value) if _NOT_TEXT.fullmatch(value) else value
     name = protocol.value if protocol else None
     flags = {"protocol": name, "baud": baud, "framing": framing, "flow": flow}
     return keys | {key: value for key, value in flags.items() if value is not None}

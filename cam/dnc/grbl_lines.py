@@ -1,8 +1,9 @@
 """A program as the lines that Grbl takes, and what each line means for the sender."""
 
 import re
+from collections.abc import Iterable
 
-from cam.diagnostics import ChiploadError
+from cam.diagnostics import ChiploadError, Diagnostic
 from cam.dnc.transfer import WireLine
 
 MAX_LINE_CHARACTERS = 79
@@ -59,6 +60,18 @@ def check_line(code: str, number: int) -> None:
             f"{MAX_LINE_CHARACTERS}. Split the block or write fewer decimals",
             number,
         )
+
+
+def pauses(lines: Iterable[WireLine]) -> list[Diagnostic]:
+    """Without this, a machine with no button would seem to hang at its first tool change."""
+    numbers = [line.line for line in lines if b"M" in line.data and 0 in _values(line.data, b"M")]
+    if not numbers:
+        return []
+    message = (
+        f"Grbl waits at each M0 ({len(numbers)} in all) for the machine's cycle start button. "
+        "Without such a button, remove the M0, or use a sender that can resume."
+    )
+    return [Diagnostic("warning", "grbl-pause", message, numbers[0])]
 
 
 def as_parsed(data: bytes) -> bytes:

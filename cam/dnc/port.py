@@ -15,6 +15,7 @@ from cam.shop.link import Link
 READ_TIMEOUT_S = 0.05
 WRITE_TIMEOUT_S = 5.0
 _REMEDIES = {
+    errno.ENOENT: "`chipload list ports` shows those that there are.",
     errno.EACCES: "Close other programs that use it; on Linux, join the group that owns it.",
     errno.EBUSY: "Close the program that is using it.",
     errno.EAGAIN: "Close the program that is using it.",
@@ -29,8 +30,9 @@ def open_port(url: str, link: Link) -> serial.SerialBase:
     try:
         port = serial.serial_for_url(url, **_settings(url, link))
     except Exception as error:  # each backend has its own kinds, termios.error among them
-        remedy = _REMEDIES.get(getattr(error, "errno", 0), _REMEDY)
-        message = f"The port {url} cannot be opened: {str(error).rstrip('.')}. {remedy}"
+        number = getattr(error, "errno", None) or 0
+        cause = os.strerror(number) if number else str(error).rstrip(".")
+        message = f"The port {url} cannot be opened: {cause}. {_REMEDIES.get(number, _REMEDY)}"
         raise ChiploadError("port-open", message) from None
     _shorten_latency(port)
     return port

@@ -22,9 +22,7 @@ from cam.toolpath.model import Floats
 from cam.workflows.control import Control, find_control
 from cam.workflows.paths import PathLike
 from cam.workflows.send_checks import only_grbl_commands, rehearse
-from cam.workflows.stored import stored_form
-
-LIMIT_BYTES = 200 * files.MEGABYTE
+from cam.workflows.stored import LIMIT_BYTES, stored_form
 
 Watcher = Callable[[int, float], None]  # told the last line, and the seconds left
 
@@ -85,6 +83,7 @@ def prepare(
     rehearsal = rehearse(path, text, dialect.name, machine)
     faults = drip_faults(text, dialect) if drip else []
     found = [*rehearsal.verdict(force=force), *faults]
+    found += grbl_lines.pauses(lines) if streamed else []
     characters = _characters(lines, link, len(rehearsal.machine_s))
     line_s = characters / link.characters_per_s
     if (drip or streamed) and not faults:

@@ -126,3 +126,16 @@ def test_a_new_file_never_replaces_one(tmp_path):
     written = [write_new(tmp_path / "a.nc", data) for data in (b"1", b"2", b"3")]
     assert [path.name for path in written] == ["a.nc", "a-2.nc", "a-3.nc"]
     assert [path.read_bytes() for path in written] == [b"1", b"2", b"3"]
+
+
+def test_a_pause_that_needs_the_machines_button_is_told_beforehand(tmp_path):
+    text = f"{START}(M0)\nM05\nT2 M00\nM30\n"
+    assert codes(prepared(tmp_path, text, "grbl"))["grbl-pause"].line == 6
+    assert "grbl-pause" not in codes(prepared(tmp_path, text, "fanuc-mill"))
+
+
+def test_a_framing_among_the_link_keys_is_not_read_as_a_number(tmp_path):
+    keys = ("framing=7E1", "start_timeout_s=0.01", "leader=2", "wait_for_dc1=False")
+    flags = [each for key in keys for each in ("--link", key)]
+    link = chipload_json("receive", "--port", "loop://", "-o", tmp_path, *flags)[1]["link"]
+    assert (link["framing"], link["leader"], link["wait_for_dc1"]) == ("7E1", 2, False)

@@ -1,4 +1,4 @@
-"""The installed command, against stand-in controls."""
+"""The commands against stand-in controls; installed where a signal or a terminal matters."""
 
 import json
 import os
@@ -8,14 +8,19 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from dataclasses import asdict
 from pathlib import Path
 
 import pytest
 
+import cam
 from cam.shop.timed import load_timed_machine
-from standin_dnc import Control, needs_pty, punched
-from standin_grbl import StandinGrbl
+from support.command import chipload_json
+from support.pty import needs_pty
+from support.standin_dnc import Control, punched
+from support.standin_grbl import StandinGrbl
 
 pytestmark = needs_pty
 PATIENCE_S = 60
@@ -60,11 +65,6 @@ def ended(process):
     return process.returncode, json.loads(out)
 
 
-def run(*arguments):
-    with started(*arguments) as process:
-        return ended(process)
-
-
 def interrupted(condition, *arguments):
     with started(*arguments) as process:
         until_s = time.monotonic() + PATIENCE_S
@@ -74,9 +74,9 @@ def interrupted(condition, *arguments):
         return ended(process)
 
 
-def failure(status, result):
+def failure(result):
     """The error's code, once it is seen to name the last line."""
-    assert (status, result["complete"]) == (1, False)
+    assert not result["complete"]
     (error,) = (found for found in result["diagnostics"] if found["severity"] == "error")
     assert f"line {result['last_line']}" in error["message"].lower()
     return error["code"]
@@ -84,20 +84,20 @@ def failure(status, result):
 
 def test_send_then_receive_gives_the_same_program(tape):
     with Control(seed=9, pause_every=80, parity=True) as control:
-        status, sent = run("send", tape, "--port", control.port, *DNC, "--drip")
+        status, sent = chipload_json("send", tape, "--port", control.port, *DNC, "--drip")
     assert control.arrived == TAPE
     assert control.after_xoff
     assert not control.overflowed
     assert (status, sent["last_line"], sent["checked"]) == (0, len(BLOCKS) + 2, True)
     with Control(punch=punched(control.arrived)) as control:
-        status, receipt = run("receive", "--port", control.port, "-o", tape, *DNC)
+        status, receipt = chipload_json("receive", "--port", control.port, "-o", tape, *DNC)
     assert (status, receipt["files"]) == (0, [str(tape.with_name("part-2.nc"))])
     assert Path(receipt["files"][0]).read_bytes() == tape.read_bytes() == TAPE
 
 
 def test_a_broken_tape_of_two_programs_leaves_one_whole_and_one_partial(tmp_path):
     with Control(punch=b"%\nO1\nG0X1.\nM30\nO2\nG0X2.\n", then="unplug") as control:
-        status, receipt = run("receive", "--port", control.port, "-o", tmp_path, *DNC)
+        status, receipt = chipload_json("receive", "--port", control.port, "-o", tmp_path, *DNC)
     assert status == 1
     assert [Path(each).name for each in receipt["files"]] == ["O1.nc", "O2.partial.nc"]
     assert (tmp_path / "O2.partial.nc").read_bytes() == b"%\nO2\nG0X2.\n"
@@ -106,8 +106,8 @@ def test_a_broken_tape_of_two_programs_leaves_one_whole_and_one_partial(tmp_path
 @pytest.mark.parametrize(("then", "code"), [("unplug", "dnc-port"), ("garbage", "dnc-garbage")])
 def test_a_dnc_failure_names_the_last_line(tape, then, code):
     with Control(then=then, after=60) as control:
-        status, sent = run("send", tape, "--port", control.port, *DNC, "--baud", 2400)
-    assert failure(status, sent) == code
+        status, sent = chipload_json("send", tape, "--port", control.port, *DNC, "--baud", 2400)
+    assert (status, failure(sent)) == (1, code)
     assert 0 < sent["last_line"] <= TAPE[: sent["characters"]].count(b"\n") < len(BLOCKS)
 
 
@@ -115,18 +115,21 @@ def test_ctrl_c_in_a_pause_names_the_last_line(tape):
     with Control(then="hold", after=60) as control:
         flags = ("--port", control.port, *DNC, "--baud", 2400)
         status, sent = interrupted(lambda: len(control.arrived) >= 60, "send", tape, *flags)
-    assert failure(status, sent) == "dnc-interrupted"
+    assert (status, failure(sent)) == (1, "dnc-interrupted")
     assert 0 < sent["last_line"] <= control.arrived.count(b"\n")
 
 
 def test_each_grbl_failure_names_the_last_line(blocks):
     faults = ("silence", "reset", "ALARM:1", "lost-ok")
-    with ExitStack() as stack:  # side by side, because most of it is waiting
+
+    def send(grbl):
+        return asdict(cam.send(blocks, port=grbl.port, protocol="grbl", link={"silence_s": 1.5}))
+
+    with ExitStack() as stack, ThreadPoolExecutor(len(faults)) as pool:  # most of it is waiting
         boards = [stack.enter_context(StandinGrbl(faults={10: fault})) for fault in faults]
-        commands = [started("send", blocks, "--port", grbl.port, *GRBL) for grbl in boards]
-        results = [ended(process) for process in list(map(stack.enter_context, commands))]
-    assert len({failure(*result) for result in results}) == len(faults)
-    for fault, grbl, (_, sent) in zip(faults, boards, results, strict=True):
+        results = list(pool.map(send, boards))
+    assert len(set(map(failure, results))) == len(faults)
+    for fault, grbl, sent in zip(faults, boards, results, strict=True):
         # Lines on their way at a reset still arrive, but none may come twice or out of order.
         assert grbl.lines == [block for block in BLOCKS if block in grbl.lines], fault
         assert grbl.holds == 1, fault
@@ -139,7 +142,7 @@ def test_ctrl_c_holds_grbl(blocks):
     with StandinGrbl(move_s=30) as grbl:
         flags = ("--port", grbl.port, *GRBL)
         status, sent = interrupted(lambda: len(grbl.lines) > 15, "send", blocks, *flags)
-    assert failure(status, sent) == "grbl-interrupted"
+    assert (status, failure(sent)) == (1, "grbl-interrupted")
     assert grbl.holds == 1
 
 
@@ -147,7 +150,7 @@ def test_grbl_settings_become_a_machine_file_that_names_the_protocol(blocks, tmp
     machine = tmp_path / "router.toml"
     terminal, screen = os.openpty()
     with StandinGrbl() as grbl:
-        assert run("receive", "--port", grbl.port, "--protocol", "grbl", "-o", machine)[0] == 0
+        assert chipload_json("receive", "--port", grbl.port, *GRBL, "-o", machine)[0] == 0
         grbl.lines.clear()
         blocks.write_text("$110=500\n" + blocks.read_text())
         with started("send", blocks, "--port", grbl.port, "--machine", machine, stderr=screen) as p:
@@ -176,6 +179,6 @@ def test_a_socket_url_carries_the_tape(tape):
         server.settimeout(PATIENCE_S)
         (thread := threading.Thread(target=serve, daemon=True)).start()
         url = f"socket://127.0.0.1:{server.getsockname()[1]}"
-        status, _ = run("send", tape, "--port", url, *DNC, "--link", "leader=3")
+        status, _ = chipload_json("send", tape, "--port", url, *DNC, "--link", "leader=3")
         thread.join(PATIENCE_S)
     assert (status, arrived) == (0, bytes(3) + TAPE)

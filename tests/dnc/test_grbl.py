@@ -12,7 +12,8 @@ from cam.dnc.grbl_lines import wire_lines
 from cam.dnc.transfer import WireLine
 from cam.shop import grbl_listing
 from cam.shop.link import Link
-from standin_grbl import StandinGrbl, needs_pty
+from support.pty import needs_pty
+from support.standin_grbl import StandinGrbl
 
 pytestmark = needs_pty
 

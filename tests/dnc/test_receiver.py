@@ -4,7 +4,7 @@ from cam.dnc import receiver, sender
 from cam.dnc.port import open_port
 from cam.dnc.tape import wire_lines
 from cam.shop.link import PRESETS, Link
-from standin_dnc import GARBAGE, Control, punched, with_parity
+from support.standin_dnc import GARBAGE, Control, punched, with_parity
 
 TAPE = b"%\nO1234 (SHAFT)\nG0 X1.\n\nM30\n%\n"
 

@@ -6,7 +6,7 @@ from cam.dnc import pacing, sender
 from cam.dnc.port import open_port
 from cam.dnc.tape import wire_lines
 from cam.shop.link import Link
-from standin_dnc import Control
+from support.standin_dnc import Control
 
 BODY = "O1\n" + "".join(f"G1 X{n}. Z-{n}.5\n" for n in range(60)) + "M30\n"
 TAPE = f"%\n{BODY}%\n".encode()

@@ -7,8 +7,8 @@ from typer.testing import CliRunner
 from cam.cli import app
 
 
-def chipload(*arguments):
-    return CliRunner().invoke(app, [str(each) for each in arguments], catch_exceptions=False)
+def chipload(*arguments, stdin=None):
+    return CliRunner().invoke(app, list(map(str, arguments)), stdin, catch_exceptions=False)
 
 
 def chipload_json(*arguments):

@@ -15,13 +15,11 @@ import os
 import random
 import select
 import struct
-import sys
 import threading
 import time
 
-import pytest
+from support.pty import open_pty
 
-needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
 XON, XOFF = b"\x11", b"\x13"
 TOLERATED = 10
 GARBAGE = b"\xf8\x80\x78\xfe\x06\x98\xe6\x1e" * 4
@@ -64,18 +62,12 @@ class Control:
         self._done = threading.Event()
 
     def __enter__(self):
-        if sys.platform == "win32":
-            pytest.skip("Windows has no pseudo-terminals")
+        self._master, self._slave, self.port = open_pty()
         import fcntl
         import termios
-        import tty
 
-        self._master, self._slave = os.openpty()
-        tty.setraw(self._slave)
-        os.set_blocking(self._master, False)
         # Packet mode shows the flush with which a port is opened; earlier output would be lost.
         fcntl.ioctl(self._master, termios.TIOCPKT, struct.pack("i", 1))
-        self.port = os.ttyname(self._slave)
         self._opened = False
         self._since = (time.perf_counter(), 0)
         self._thread = threading.Thread(target=self._run, daemon=True)

@@ -12,13 +12,10 @@ all. `holds` counts feed holds, and `lost` the bytes dropped by a full buffer or
 import os
 import re
 import select
-import sys
 import threading
 import time
 
-import pytest
-
-needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
+from support.pty import open_pty
 
 BANNER = "\r\nGrbl 1.1h ['$' for help]"
 SETTINGS = {11: 0.01, 12: 0.002, 20: 0, 30: 1000, 32: 0, 110: 3000, 111: 2500, 112: 600}
@@ -42,14 +39,7 @@ class StandinGrbl:
         self._stop = threading.Event()
 
     def __enter__(self):
-        if sys.platform == "win32":
-            pytest.skip("Windows has no pseudo-terminals")
-        import tty
-
-        self._master, self._slave = os.openpty()
-        tty.setraw(self._slave)
-        os.set_blocking(self._master, False)
-        self.port = os.ttyname(self._slave)
+        self._master, self._slave, self.port = open_pty()
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
         return self
