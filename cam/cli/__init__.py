@@ -23,24 +23,30 @@ from cam.cli import (
 
 app = typer.Typer(
     help="Drawings to verified NC programs, and true cycle times.",
+    epilog="A drawing is enough to start: chipload convert part.dxf",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(drawings.convert)
-app.command()(drawings.inspect)
-app.command()(programs.simulate)
-app.command()(optimizing.optimize)
-app.command()(cutting.cut)
-app.command()(posting.post)
-app.command("check-post")(post_kit.check_post)
-app.command()(transfers.send)
-app.command()(transfers.receive)
+# The overview has room for about 60 characters; each command's own help says more.
+app.command(short_help="Make drawings into verified programs.")(drawings.convert)
+app.command(short_help="Show what is understood of a drawing.")(drawings.inspect)
+app.command(short_help="Time programs, and check them against the stock.")(programs.simulate)
+app.command(short_help="Give a program better feeds and speeds.")(optimizing.optimize)
+app.command(short_help="Find the best feed and speed for one cut.", epilog=cutting.EXAMPLES)(
+    cutting.cut
+)
+app.command(short_help="Translate APT or G-code for another control.")(posting.post)
+app.command("check-post", short_help="Test a post that you wrote.")(post_kit.check_post)
+app.command(short_help="Send a program over a serial line.")(transfers.send)
+app.command(short_help="Save what a control sends over a serial line.")(transfers.receive)
 app.add_typer(fitting.app, name="fit")
-app.command("list")(shop.list_presets)
-app.command()(shop.init)
+app.command("list", short_help="Show machines, materials, tools, posts or ports.")(
+    shop.list_presets
+)
+app.command(short_help="Write shop files or a new post, to edit.")(shop.init)
 
 
 def _show_version(asked: bool) -> None:

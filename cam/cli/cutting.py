@@ -7,6 +7,14 @@ from typer import Argument, BadParameter, Option
 
 from cam.cli.options import Costs, Json, Machine, Material, Tools
 
+# \b keeps the lines as they are.
+EXAMPLES = """\b
+Every size has a default, and the answer names those that it used:
+  chipload cut turn --diameter 80 --depth 4 --ra 1.6 --material 304
+  chipload cut thread --diameter 20 --pitch 2.5 --length 30
+  chipload cut mill --diameter 10 --depth 8 --width 2 --machine haas-vf2
+"""
+
 
 class OperationName(StrEnum):
     TURN = "turn"
@@ -36,25 +44,45 @@ def cut(
     operation: Annotated[
         OperationName, Argument(case_sensitive=False, help="What the tool does.")
     ] = OperationName.TURN,
-    diameter: Annotated[float | None, _mm("Of the stock, bore, drill or end mill.")] = None,
-    to_diameter: Annotated[float | None, _mm("Where the cut ends.")] = None,
-    depth: Annotated[float | None, _mm("The stock on one side; milling: axial.")] = None,
-    length: Annotated[float | None, _mm("Of the cut, or parted off; a groove's width.")] = None,
-    pitch: Annotated[float | None, _mm("Of a thread.")] = None,
+    diameter: Annotated[
+        float | None, _mm("The stock's; or the bore's, drill's or end mill's.")
+    ] = None,
+    to_diameter: Annotated[float | None, _mm("The diameter at which the cut ends.")] = None,
+    depth: Annotated[
+        float | None, _mm("The stock to take, on one side; milling: axial depth.")
+    ] = None,
+    length: Annotated[
+        float | None, _mm("The cut's length; a groove's width; the length parted off.")
+    ] = None,
+    pitch: Annotated[float | None, _mm("A thread's pitch.")] = None,
     width: Annotated[float | None, _mm("Milling: the radial depth.")] = None,
-    direction: Annotated[Direction | None, Option(case_sensitive=False, help="Of milling.")] = None,
-    teeth: Annotated[int | None, Option(metavar="N", help="In place of the end mill's.")] = None,
-    helix: Annotated[float | None, Option(metavar="DEG", help="Likewise; 0 is straight.")] = None,
+    direction: Annotated[
+        Direction | None, Option(case_sensitive=False, help="Milling: climb unless given.")
+    ] = None,
+    teeth: Annotated[
+        int | None, Option(metavar="N", help="Milling: the number of teeth, if not the tool's.")
+    ] = None,
+    helix: Annotated[
+        float | None, Option(metavar="DEG", help="Milling: the helix angle, if not the tool's.")
+    ] = None,
     feed_per_tooth: Annotated[float | None, _mm("Milling: in place of the best feed.")] = None,
-    ra: Annotated[float | None, _um("Roughness, taken as Rz / 4.")] = None,
-    rz: Annotated[float | None, _um("Roughness.")] = None,
-    tolerance: Annotated[float | None, _mm("The width of the diameter's band.")] = None,
-    cylindricity: Annotated[float | None, _mm("Along the turned length.")] = None,
-    roundness: Annotated[float | None, _mm("What the jaws may cost a tube.")] = None,
-    bore: Annotated[float | None, _mm("The inside diameter of a tube.")] = None,
+    ra: Annotated[float | None, _um("The most roughness Ra, taken as Rz / 4.")] = None,
+    rz: Annotated[float | None, _um("The most roughness Rz.")] = None,
+    tolerance: Annotated[float | None, _mm("The diameter's upper limit less its lower.")] = None,
+    cylindricity: Annotated[
+        float | None, _mm("The most form error along the turned length.")
+    ] = None,
+    roundness: Annotated[
+        float | None, _mm("How far the jaws may squeeze a tube out of round.")
+    ] = None,
+    bore: Annotated[
+        float | None, _mm("A tube's inside diameter; drilling: the pilot hole's.")
+    ] = None,
     stick_out: Annotated[float | None, _mm("From the jaws to the free end.")] = None,
     tailstock: Annotated[bool, Option("--tailstock", help="Support the free end.")] = False,
-    takt: Annotated[float | None, Option(metavar="S", help="The longest cutting time.")] = None,
+    takt: Annotated[
+        float | None, Option(metavar="S", help="The longest cutting time allowed, in seconds.")
+    ] = None,
     whole_parts: Annotated[
         bool, Option("--whole-parts", help="Make an edge last a whole number of parts.")
     ] = False,
@@ -64,7 +92,9 @@ def cut(
     machine: Machine = None,
     material: Material = None,
     tools: Tools = None,
-    tool: Annotated[int | None, Option(metavar="N", help="This station; else the best.")] = None,
+    tool: Annotated[
+        int | None, Option(metavar="N", help="Use the tool in this station; else the best.")
+    ] = None,
     costs: Costs = None,
     objective: Annotated[
         str | None, Option(metavar="AIM", help="cost, time, blend:0.5, profit[:INCOME], life:MIN.")

@@ -8,9 +8,7 @@ from cam.cli.options import Json, PostOptions
 
 
 def check_post(
-    posts: Annotated[
-        list[str], Argument(metavar="POST...", help="A post's name, or its .toml or .py file.")
-    ],
+    posts: Annotated[list[str], Argument(help="A post's name, or its .toml or .py file.")],
     post_options: PostOptions = None,
     json: Json = False,
 ) -> None:

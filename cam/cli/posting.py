@@ -17,13 +17,17 @@ def post(
         ),
     ] = None,
     post: Annotated[
-        str | None, Option(metavar="NAME|FILE", help="A control, apt or json; else LinuxCNC.")
+        str | None,
+        Option(
+            metavar="NAME|FILE",
+            help="See `chipload list posts`; or apt or json. Default: LinuxCNC.",
+        ),
     ] = None,
     post_options: flag.PostOptions = None,
     dialect: flag.Dialect = None,
     machine: flag.TimedMachine = None,
     tools: Annotated[
-        str | None, Option(metavar="PRESET|FILE", help="The radii for G41 and G42.")
+        str | None, Option(metavar="PRESET|FILE", help="The tools, whose radii G41 and G42 need.")
     ] = None,
     renumber: Annotated[bool, Option("--renumber", help="Number the blocks afresh.")] = False,
     drop_codes: Annotated[
@@ -33,7 +37,7 @@ def post(
         bool, Option("--centre-line", help="APT points under CUTCOM are the cutter's centre.")
     ] = False,
     feed: Annotated[
-        float | None, Option(metavar="MM/MIN", help="For APT moves before any FEDRAT.")
+        float | None, Option(metavar="MM/MIN", help="The feed of APT moves before any FEDRAT.")
     ] = None,
     json: flag.Json = False,
 ) -> None:

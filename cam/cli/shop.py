@@ -11,17 +11,7 @@ from typer import Argument, BadParameter, Option
 
 from cam.cli.options import Json
 
-
-class Group(StrEnum):
-    MACHINE = "machines"
-    MATERIAL = "materials"
-    TOOLS = "tools"
-    COSTS = "costs"
-    METHOD = "methods"
-    POST = "posts"
-    OPTION = "options"
-    PORT = "ports"
-    SCHEMA = "schema"
+_GROUPS = "machines materials tools costs methods posts options ports schemas"
 
 
 class PostKind(StrEnum):
@@ -34,9 +24,9 @@ Preset = Annotated[str | None, Option(metavar="PRESET", help="Write only this, f
 
 
 def list_presets(
-    group: Annotated[Group | None, Argument(case_sensitive=False, help="Only these.")] = None,
+    group: Annotated[str | None, Argument(help=f"One of: {_GROUPS}.")] = None,
     name: Annotated[
-        str | None, Argument(help="After options, a post; after schema, the one to print.")
+        str | None, Argument(help="After options, a post; after schemas, the one to print.")
     ] = None,
     json: Json = False,
 ) -> None:
@@ -44,15 +34,16 @@ def list_presets(
     from cam.report.tables import table
     from cam.workflows.presets import listing
 
-    if group in (Group.OPTION, Group.SCHEMA):
+    kind = None if group is None else _kind(group)
+    if kind in ("option", "schema"):
         from cam.cli.running import refusals
 
         with refusals():
-            print(_options_text(name, json) if group is Group.OPTION else _schema_text(name, json))
+            print(_options_text(name, json) if kind == "option" else _schema_text(name, json))
         return
     if name is not None:
-        raise BadParameter("A name follows only options or schema.")
-    found = listing(group.name.lower() if group else None)
+        raise BadParameter("A name follows only options or schemas.")
+    found = listing(kind)
     if json:
         for each in found:
             print(dumps(asdict(each)))
@@ -62,6 +53,15 @@ def list_presets(
     for kind, members in groupby(found, lambda each: each.kind):
         rows = [[each.name, each.description, ", ".join(each.aliases)] for each in members]
         print("\n".join(table((f"--{kind}", "What it is", "Also called"), rows)), end="\n\n")
+
+
+def _kind(group: str) -> str:
+    """Singular or plural will do. Dialects and posts share their names."""
+    word = group.lower().removesuffix("s")
+    word = "post" if word == "dialect" else word
+    if f"{word}s" not in _GROUPS.split():
+        raise BadParameter(f"there is no list of {group!r}. Choose from: {_GROUPS}.")
+    return f"{word}s" if word in ("tool", "cost") else word
 
 
 def _options_text(post: str | None, json: bool) -> str:
@@ -92,7 +92,7 @@ def _schema_text(name: str | None, json: bool) -> str:
 
 
 def init(
-    folder: Annotated[Path, Argument(help="Where to write them.")] = Path(),
+    folder: Annotated[Path, Argument(help="Where to write. No file is overwritten.")] = Path(),
     machine: Preset = None,
     material: Preset = None,
     tools: Preset = None,

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -113,8 +114,27 @@ def test_list_shows_every_kind():
         assert word in shown
 
 
-def test_help_loads_none_of_the_slow_libraries():
-    code = (
-        "import sys, cam.cli; print(*{'numpy', 'ezdxf', 'lark', 'pydantic'} & sys.modules.keys())"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], timeout=60).strip() == b""
+@pytest.mark.parametrize(
+    ("group", "word"),
+    [("Machine", "haas-st10"), ("tools", "router"), ("dialects", "grbl"), ("schema", "job-file")],
+)
+def test_a_list_is_found_by_any_usual_name(group, word):
+    assert word in chipload("list", group).stdout
+
+
+HELP = """
+import sys
+before = set(sys.modules)
+from cam.cli import app
+for words in ([], ["convert"], ["fit", "force"]):
+    app([*words, "--help"], standalone_mode=False)
+print(*set(sys.modules) - before, file=sys.stderr)
+"""
+
+
+def test_help_is_whole_and_loads_only_the_command_line():
+    done = subprocess.run([sys.executable, "-c", HELP], capture_output=True, text=True, check=True)
+    loaded = done.stderr.split()
+    assert {name.split(".")[1] for name in loaded if name.startswith("cam.")} == {"cli"}
+    assert not {"numpy", "scipy", "shapely", "ezdxf", "lark", "jinja2", "serial"} & set(loaded)
+    assert not re.search(r"[a-z]\.\.\.$", done.stdout, re.MULTILINE)
