@@ -16,7 +16,8 @@ from cam.shop.base import ShopFile, Table
 from cam.shop.reading import read_shop_file, refusal
 
 # Printable ASCII, whose only braces are those around a word's name.
-_Block = Annotated[str, Field(pattern=r"^([ -z|~]|\{(z|lead|rpm|units)\})*$", max_length=256)]
+_WORDS = "units|x|z|top|r|lead|feed|rpm|pitch"
+_Block = Annotated[str, Field(pattern=rf"^([ -z|~]|\{{({_WORDS})\}})*$", max_length=256)]
 _TYPES: dict[object, Any] = {
     bool: Annotated[bool, Field(strict=True)],
     int: Annotated[int, Field(strict=True, ge=0, le=99_999_999)],

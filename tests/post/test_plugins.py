@@ -8,22 +8,17 @@ import tomllib
 import zipfile
 
 import pytest
-from typer.testing import CliRunner
 
-from cam.cli import app
 from cam.diagnostics import ChiploadError
 from cam.post import Options, find_post
 from cam.post.conformance_cases import cases
 from cam.workflows.check_post import check_post
 from cam.workflows.presets import write_post
+from support.command import chipload
 
 MAKES = ("linuxcnc", "fanuc", "haas", "sinumerik")
 BUILT_IN = [f"{make}-{kind}" for make in MAKES for kind in ("lathe", "mill")]
 BUILT_IN += ["okuma-lathe", "mach3-mill", "grbl"]
-
-
-def run(*words):
-    return CliRunner().invoke(app, list(map(str, words)))
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
@@ -35,11 +30,11 @@ def test_every_built_in_post_conforms(name):
 
 @pytest.mark.parametrize("way", ["toml", "python"])
 def test_a_starting_point_conforms_and_is_never_overwritten(way, tmp_path):
-    assert run("init", tmp_path, "--post", way).exit_code == 0
+    assert chipload("init", tmp_path, "--post", way).exit_code == 0
     (path,) = tmp_path.iterdir()
-    assert run("check-post", path).exit_code == 0
+    assert chipload("check-post", path).exit_code == 0
     assert "O2000" in find_post(path, allow_code=True).write(next(cases("mill")).toolpath, title="")
-    assert run("init", tmp_path, "--post", way).exit_code == 1
+    assert chipload("init", tmp_path, "--post", way).exit_code == 1
 
 
 def wheel_of(project):
@@ -86,7 +81,7 @@ def test_a_short_post_installs_as_a_package_of_its_own(tmp_path):
 def test_a_wrong_post_fails(wrong, case, tmp_path):
     (path,) = write_post(tmp_path, "python")
     path.write_text(f"{path.read_text('utf-8')}\n    {wrong}\n", "utf-8")
-    result = run("check-post", path, "--json")
+    result = chipload("check-post", path, "--json")
     failed = [c["name"] for c in json.loads(result.stdout)["cases"] if c["outcome"] == "failed"]
     assert result.exit_code == 1 and case in failed
 
@@ -132,9 +127,17 @@ def test_given_options_win_over_the_file_and_the_base_is_untouched(encoding, tmp
 
 
 def test_options_are_listed_with_each_posts_defaults():
-    lines = run("list", "options", "fanuc-lathe", "--json").stdout.splitlines()
+    lines = chipload("list", "options", "fanuc-lathe", "--json").stdout.splitlines()
     listed = {each["name"]: each for each in map(json.loads, lines)}
     assert list(listed) == list(Options.model_fields)
     assert listed["units"]["type"] == "mm | inch"
     assert listed["home"]["default"] == ["G28 U0.", "G28 W0."]
-    assert run("list", "options", "nothing").exit_code == 1
+    assert chipload("list", "options", "nothing").exit_code == 1
+
+
+def test_a_toml_post_may_spell_a_tap_with_every_word(tmp_path):
+    tap = find_post("fanuc-mill").rigid_tap
+    keys = f"version = 1\nname = 'x'\nbase = 'haas-mill'\ndeclare.rigid_tap = {json.dumps(tap)}"
+    (path := tmp_path / "post.toml").write_text(keys, "utf-8")
+    assert find_post(path).rigid_tap == tap
+    assert chipload("check-post", path, "--post-option", "arcs=radius").exit_code == 0

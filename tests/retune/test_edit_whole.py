@@ -3,10 +3,9 @@
 import json
 
 import pytest
-from typer.testing import CliRunner
 
 from cam import optimize
-from cam.cli import app
+from support.command import chipload
 
 HEADS = {
     "fanuc-lathe": "G21 G99\nT0101\nG50 S3000\nG96 S180 M3\n",
@@ -35,7 +34,7 @@ def test_an_overloaded_lathe_comes_back_slower_and_inside_its_power(tmp_path):
     head = "G18 G7 G21 G95\nT1 M6\nG97 S1500 M3\n"
     (source := tmp_path / "a.ngc").write_text(roughing(head, (27, 24, 21), 0.3))
     flags = ["--machine", "tormach-8l", "--stock", "bar:30x70", "--material", "C45", "--json"]
-    run = CliRunner().invoke(app, ["optimize", str(source), "-o", str(tmp_path), *flags])
+    run = chipload("optimize", source, "-o", tmp_path, *flags)
     assert run.exit_code == 0, run.output
     result = json.loads(run.stdout)
     assert result["after"]["peak_power_kw"] <= 1.1 < result["before"]["peak_power_kw"]
@@ -75,6 +74,6 @@ def test_a_log_by_line_names_the_hard_pass(tmp_path):
     rows = (f"{line},{forces_n.get(line, 0)}\n" for line in range(1, 22) for _ in range(9))
     (log := tmp_path / "run.csv").write_text("line,force_n\n" + "".join(rows))
     flags = ["--stock", "bar:50x90", "--log", str(log), "--json"]
-    run = CliRunner().invoke(app, ["optimize", str(source), "-o", str(tmp_path), *flags])
+    run = chipload("optimize", source, "-o", tmp_path, *flags)
     departures = json.loads(run.stdout)["log"]["departures"]
     assert (10, "hard stock") in [(each["first_line"], each["cause"]) for each in departures]

@@ -5,14 +5,13 @@ import sys
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
-from cam.cli import app
 from cam.diagnostics import ChiploadError
 from cam.gcode.read import read_program
 from cam.toolpath.model import Kind
 from cam.workflows.post import translate
 from cam.workflows.simulate import simulate
+from support.command import chipload
 
 APT = "UNITS/MM\nLOADTL/1\nSPINDL/500,RPM\nRAPID\nGOTO/3,4,5\nFEDRAT/200\nGOTO/3,4,-1\nFINI\n"
 START = "G21 G90\nT1 M6\nS900 M3\nG0 X1 Y2 Z5\n"
@@ -149,10 +148,10 @@ def test_utf16_apt_goes_through_json_and_apt_to_numbered_blocks(here, rs274):
 
 
 def test_standard_input_and_output(here, rs274):
-    done = CliRunner().invoke(app, ["post", "-", "-o", "-"], input=APT)
+    done = chipload("post", "-", "-o", "-", stdin=APT)
     assert done.exit_code == 0
     assert (3, 4, -1) in [move.end for move in rs274(done.stdout)]
-    timed = CliRunner().invoke(app, ["simulate", "-", "--json"], input=APT)
+    timed = chipload("simulate", "-", "--json", stdin=APT)
     assert '"feed_length_mm": 6.0' in timed.stdout
     assert not list(here.iterdir())
 
