@@ -4,8 +4,7 @@ A section varies one size of the cut (diameter, feed or depth) and either speed 
 is x + iy, both natural logarithms, in which nearly every limit is a straight line.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import exp, log, pi
 
@@ -13,10 +12,10 @@ import numpy as np
 import shapely
 
 from cam.cutting.cut import Conditions, Cut, Setup
+from cam.cutting.limits import all_limits
 from cam.cutting.models import Column
 from cam.cutting.process import Process
 from cam.cutting.solver import Limit
-from cam.cutting.turning import limits_at
 from cam.shop.tools import InsertTool
 
 _REACH = 6.0  # of a section to each side of the chosen point: a factor of 400
@@ -24,6 +23,7 @@ _SIZES = _REACH * np.sinh(np.linspace(-3, 3, 65)) / np.sinh(3)  # closest around
 _NEARLY_FLAT = 1e-5  # for a slope of zero: the line is then upright, where its slack changes sign
 _FAR = 1e3
 _TOUCH = 1e-4
+_LEAST_MM = 0.001  # stands for zero, which has no logarithm
 
 
 @dataclass(frozen=True)
@@ -43,27 +43,41 @@ class WorkingArea:
     chosen: complex
 
 
-# By name and sign s: the slack at each of _SIZES, where s * step <= slack must hold. Size and
+# By name and sign s: the slack at each size, where s * step <= slack must hold. Size and
 # step are logarithms, counted from the chosen point.
 Slacks = dict[tuple[str, float], Column]
 Place = Callable[[float, float], complex]
+Names = tuple[str, str, str]  # of x, of y, and of what is held
 
 
-def working_areas(cut: Cut, setup: Setup, chosen: Conditions) -> tuple[WorkingArea, ...]:
-    """Rpm against speed, force against speed, and feed against depth."""
-    point = _Point(cut, replace(setup, gear=chosen.gear), chosen)
+def working_areas(
+    cut: Cut, setup: Setup, chosen: Conditions, firm: Collection[str] = ()
+) -> tuple[WorkingArea, ...]:
+    """Rpm against speed, force against speed, and feed against depth; or what a tool leaves free.
+
+    A limit that the point breaks has given way and is left out, unless `firm` names it.
+    """
+    point = _Point(cut, replace(setup, gear=chosen.gear), chosen, firm)
+    if cut.kind == "drill":
+        return point.speed_area(), point.force_area()
+    if cut.kind == "thread":
+        return (point.infeed_area(),)
+    if cut.kind == "tap":
+        return (point.rpm_area(),)
     return point.rpm_area(), point.force_area(), point.feed_area()
 
 
 class _Point:
-    def __init__(self, cut: Cut, setup: Setup, chosen: Conditions) -> None:
-        self.cut, self.setup = cut, setup
+    def __init__(self, cut: Cut, setup: Setup, chosen: Conditions, firm: Collection[str]) -> None:
+        self.cut, self.setup, self.process = cut, setup, Process([cut], setup)
         self.x, self.y = log(chosen.feed_mm_rev), log(chosen.speed_m_min)
-        self.diameter_mm = max(cut.start_diameter_mm, cut.end_diameter_mm)
-        self.limits = limits_at(cut, setup)
-        self.gave_way = {each.name for each in self.limits if each.is_broken(self.x, self.y).any()}
+        self.diameter_mm = max(cut.start_diameter_mm, cut.end_diameter_mm, _LEAST_MM)
+        self.depth_mm = max(cut.depth_mm, _LEAST_MM)
+        self.limits = all_limits(self.process)
+        broken = {each.name for each in self.limits if each.is_broken(self.x, self.y).any()}
+        self.gave_way = broken - set(firm)
         self.feed_words = f"{chosen.feed_mm_rev:.3f} mm/rev"
-        self.depth_words = f"{cut.depth_mm:.2f} mm deep"
+        self.depth_words = f", {cut.depth_mm:.2f} mm deep" if cut.depth_mm else ""
         self.diameter_words = f"dia {self.diameter_mm:.4g}"
 
     def rpm_area(self) -> WorkingArea:
@@ -72,19 +86,19 @@ class _Point:
             replace(self.cut, start_diameter_mm=start_mm * k, end_diameter_mm=end_mm * k)
             for k in np.exp(_SIZES).tolist()
         ]
-        slacks = self._slacks([limits_at(cut, self.setup) for cut in cuts], by_speed=True)
+        if self.process.at_one_rpm:  # taken together, all would get the largest diameter
+            each = [self._slacks(self._limits([cut]), by_speed=True) for cut in cuts]
+            slacks = {key: np.array([one[key][0] for one in each]) for key in each[0]}
+        else:
+            slacks = self._slacks(self._limits(cuts), by_speed=True)
         largest = log(self.setup.machine.max_diameter_mm / self.diameter_mm)
         slacks["largest diameter", 0.0] = largest - _SIZES
         rpm = self.y + log(1000 / (pi * self.diameter_mm))
-        names = "Speed, m/min", "Spindle, rpm", f"At {self.feed_words}, {self.depth_words}"
-        return _area(names, slacks, lambda size, step: complex(self.y + step, rpm + step - size))
+        names = "Speed, m/min", "Spindle, rpm", f"At {self.feed_words}{self.depth_words}"
+        return section(names, slacks, lambda size, step: complex(self.y + step, rpm + step - size))
 
     def force_area(self) -> WorkingArea:
-        rows = [
-            [replace(each, bound=each.bound - each.feed_slope * size) for each in self.limits]
-            for size in _SIZES.tolist()
-        ]
-        law = Process([self.cut], self.setup).force_n
+        law = self.process.force_n
         force = log(law.at(exp(self.x), exp(self.y)).item())
 
         def place(size: float, step: float) -> complex:
@@ -92,40 +106,65 @@ class _Point:
                 self.y + step, force + law.feed_exponent * size + law.speed_exponent * step
             )
 
-        names = "Speed, m/min", "Cutting force, N", f"At {self.diameter_words}, {self.depth_words}"
-        return _area(names, self._slacks(rows, by_speed=True), place)
+        names = "Speed, m/min", "Cutting force, N", f"At {self.diameter_words}{self.depth_words}"
+        return section(names, self._by_feed(), place)
+
+    def speed_area(self) -> WorkingArea:
+        names = "Speed, m/min", "Feed, mm/rev", f"At {self.diameter_words}{self.depth_words}"
+        return section(
+            names, self._by_feed(), lambda size, step: complex(self.y + step, self.x + size)
+        )
 
     def feed_area(self) -> WorkingArea:
-        tool, depth_mm = self.setup.tool, self.cut.depth_mm
-        cuts = [replace(self.cut, depth_mm=depth_mm * k) for k in np.exp(_SIZES).tolist()]
-        slacks = self._slacks([limits_at(cut, self.setup) for cut in cuts], by_speed=False)
+        tool = self.setup.tool
         least_mm = tool.depth_mm.min if isinstance(tool, InsertTool) else tool.nose_radius_mm
-        slacks["least depth", 0.0] = _SIZES - log(min(least_mm / depth_mm, 1.0))
         names = "Depth, mm", "Feed, mm/rev", f"At {self.diameter_words}, {exp(self.y):.0f} m/min"
-        return _area(names, slacks, lambda size, step: complex(log(depth_mm) + size, self.x + step))
+        return self._depth_area(names, least_mm, by_speed=False)
 
-    def _slacks(self, rows: Sequence[Sequence[Limit]], *, by_speed: bool) -> Slacks:
-        slacks: Slacks = defaultdict(lambda: np.full(len(_SIZES), _FAR))
-        for row, limits in enumerate(rows):
-            for limit in (each for each in limits if each.name not in self.gave_way):
-                slack = limit.bound - limit.feed_slope * self.x - limit.speed_slope * self.y
-                slope = limit.speed_slope if by_speed else limit.feed_slope
-                column = slacks[limit.name, float(np.sign(slope))]  # so chords make one curve
-                column[row] = max(min(float(slack) / (abs(slope) or 1.0), column[row]), -_FAR)
+    def infeed_area(self) -> WorkingArea:
+        names = "Infeed, mm", "Speed, m/min", f"At {self.diameter_words}, {self.feed_words}"
+        return self._depth_area(names, None, by_speed=True)
+
+    def _depth_area(self, names: Names, least_mm: float | None, *, by_speed: bool) -> WorkingArea:
+        depth, level = log(self.depth_mm), self.y if by_speed else self.x
+        cuts = [replace(self.cut, depth_mm=mm) for mm in np.exp(depth + _SIZES).tolist()]
+        slacks = self._slacks(self._limits(cuts), by_speed=by_speed)
+        if least_mm:
+            slacks["least depth", 0.0] = _SIZES - min(log(least_mm) - depth, 0.0)
+        return section(names, slacks, lambda size, step: complex(depth + size, level + step))
+
+    def _limits(self, cuts: Sequence[Cut]) -> list[Limit]:
+        return all_limits(Process(cuts, self.setup))
+
+    def _by_feed(self) -> Slacks:
+        moved = [a._replace(bound=a.bound - a.feed_slope * _SIZES[:, None]) for a in self.limits]
+        return self._slacks(moved, by_speed=True)
+
+    def _slacks(self, limits: Sequence[Limit], *, by_speed: bool) -> Slacks:
+        slacks: Slacks = {}
+        for limit in (each for each in limits if each.name not in self.gave_way):
+            slack = limit.bound - limit.feed_slope * self.x - limit.speed_slope * self.y
+            slope = limit.speed_slope if by_speed else limit.feed_slope
+            key = limit.name, float(np.sign(slope))  # so chords make one curve
+            so_far = slacks.get(key, np.full(len(_SIZES), _FAR))
+            slacks[key] = np.clip(np.ravel(slack) / (abs(slope) or 1.0), -_FAR, so_far)
         return slacks
 
 
-def _area(names: tuple[str, str, str], slacks: Slacks, place: Place) -> WorkingArea:
-    frame = shapely.box(-_REACH, -_REACH, _REACH, _REACH)
+def section(names: Names, slacks: Slacks, place: Place, sizes: Column = _SIZES) -> WorkingArea:
+    """The area that the slacks leave, over rising `sizes`."""
+    frame = shapely.box(sizes[0], -_REACH, sizes[-1], _REACH)
     # A limit that the section cannot break bounds nothing, though the point may lie on it.
-    slacks = {key: slack for key, slack in slacks.items() if key[1] or slack.min() < -_TOUCH}
+    slacks = {
+        key: slack for key, slack in slacks.items() if slack.min() < (_REACH if key[1] else -_TOUCH)
+    }
     lines: list[tuple[str, shapely.Geometry]] = []
     inside: list[shapely.Geometry] = [frame]
     for (name, slope), slack in slacks.items():
         slope_or_flat = slope or _NEARLY_FLAT
-        line = np.column_stack([_SIZES, (slack + _TOUCH / 4) / slope_or_flat])
+        line = np.column_stack([sizes, (slack + _TOUCH / 4) / slope_or_flat])
         far = -10 * _FAR / slope_or_flat
-        inside.append(shapely.Polygon([*line, (_REACH, far), (-_REACH, far)]) & frame)
+        inside.append(shapely.Polygon(np.vstack([line, (sizes[-1], far), (sizes[0], far)])) & frame)
         lines.append((name, shapely.LineString(line) & frame))
     pieces = shapely.get_parts(shapely.intersection_all(inside))
     area = min(pieces, key=shapely.Point(0, 0).distance, default=shapely.Polygon())

@@ -1,6 +1,7 @@
 """Results about drawings, as a machinist reads them."""
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from cam.report.results import (
@@ -29,7 +30,10 @@ def inspection_text(result: Inspection) -> str:
     if isinstance(result.part, FlatPart):
         heads = (">No", "Feature", ">At X", ">At Y", ">Size", ">Depth", "Details")
     rows = [
-        [str(number), *(_flat_row(each) if isinstance(each, MilledFeature) else _turned_row(each))]
+        [
+            str(number),
+            *(_flat_row(each) if isinstance(each, MilledFeature) else turned_feature_row(each)),
+        ]
         for number, each in enumerate(result.features, 1)
     ]
     lines = [_part_line(result), "", *table(heads, rows), ""]
@@ -51,7 +55,7 @@ def conversion_text(result: Conversion | SavedStage | Resumed) -> str:
     return "\n".join(
         [
             _part_line(result),
-            f"Stock     {result.material} {_stock(result.stock)}",
+            f"Stock     {result.material} {stock_words(result.stock)}",
             f"Machine   {result.machine}, for {result.objective}",
             *defaults_line(result.defaults),
             *(line for number in range(len(result.setups) or 1) for line in _setup(result, number)),
@@ -64,11 +68,12 @@ def conversion_text(result: Conversion | SavedStage | Resumed) -> str:
             f"Checked   in simulation: no collision, gouge {result.max_gouge_mm:.4f} mm; {state}",
             f"Program   {', '.join(result.programs)} ({result.post})",
             *_pictures(result),
+            *([f"Report    {result.report}"] if result.report else []),
         ]
     )
 
 
-def _stock(stock: UsedStock | UsedBlock) -> str:
+def stock_words(stock: UsedStock | UsedBlock) -> str:
     if isinstance(stock, UsedBlock):
         x_mm, y_mm = map(short, stock.corner_mm)
         sizes = " x ".join(map(short, stock.size_mm))
@@ -78,19 +83,25 @@ def _stock(stock: UsedStock | UsedBlock) -> str:
     return stock_text(stock.diameter_mm, stock.bore_mm, stock.length_mm)
 
 
-def _setup(result: Conversion, number: int) -> list[str]:
+def operation_heads(result: Conversion) -> tuple[str, ...]:
     speeds = (">m/min", ">mm/rev") if result.setups else (">rpm", ">mm/min")
-    heads = ("Operation", "Tool", ">Passes", *speeds, ">Depth mm", "Limited by", ">Time", ">Cost")
-    rows = []
+    return ("Operation", "Tool", ">Passes", *speeds, ">Depth mm", "Limited by", ">Time", ">Cost")
+
+
+def operation_rows(result: Conversion, setup: int) -> Iterator[tuple[int, list[str]]]:
+    """Each with its index into the result's operations. A stop has a row of its own."""
     for index, operation in enumerate(result.operations):
-        if operation.setup == number and operation.stop:
-            rows.append(["stop", "", "", "", "", "", operation.stop, "", ""])
-        if operation.setup == number and operation.passes:
-            rows.append(_operation_row(result, index))
+        if operation.setup == setup and operation.stop:
+            yield index, ["stop", "", "", "", "", "", operation.stop, "", ""]
+        if operation.setup == setup and operation.passes:
+            yield index, _operation_row(result, index)
+
+
+def _setup(result: Conversion, number: int) -> list[str]:
     return [
         "",
         *(_holding(result.setups[number], number) if result.setups else ()),
-        *table(heads, rows),
+        *table(operation_heads(result), (row for _, row in operation_rows(result, number))),
     ]
 
 
@@ -109,18 +120,23 @@ def _pictures(result: Inspection) -> list[str]:
 
 
 def _part_line(result: Inspection) -> str:
+    return f"{result.input}: {part_words(result)}"
+
+
+def part_words(result: Inspection) -> str:
     if isinstance(part := result.part, FlatPart):
         sizes = " x ".join(map(short, (*part.size_mm, part.thickness_mm)))
         zero = ", ".join(map(short, part.zero_at_mm))
-        return f"{result.input}: flat, {sizes} mm, drawn in {result.units}; work zero at ({zero})"
+        return f"flat, {sizes} mm, drawn in {result.units}; work zero at ({zero})"
     return (
-        f"{result.input}: turned part, diameter {short(part.max_diameter_mm)} x "
+        f"turned part, diameter {short(part.max_diameter_mm)} x "
         f"{short(part.length_mm)} mm long, drawn in {result.units}"
     )
 
 
 def _flat_row(feature: MilledFeature) -> list[str]:
-    details = {"pitch {}": feature.pitch_mm, "{} islands": feature.islands}
+    islands = "{} island" + "s" * (feature.islands > 1)
+    details = {"pitch {}": feature.pitch_mm, islands: feature.islands}
     size = " x ".join(dict.fromkeys(short(round(size_mm, 2)) for size_mm in feature.size_mm))
     return [
         feature.kind,
@@ -131,7 +147,7 @@ def _flat_row(feature: MilledFeature) -> list[str]:
     ]
 
 
-def _turned_row(feature: "Feature") -> list[str]:
+def turned_feature_row(feature: "Feature") -> list[str]:
     details = {
         "R{}": feature.radius_mm,
         "{} deg": feature.angle_deg,

@@ -58,14 +58,14 @@ def optimization_text(result: Optimization) -> str:
         f"{'':22}{'before':>12}{'after':>12}",
         *(f"{name:22}{old:12.2f}{new:12.2f}" for name, old, new in rows),
         f"Changes: {len(result.changes) or 'none'}",
-        *map(_change_text, result.changes[:_CHANGES_SHOWN]),
+        *(f"  line {each.line}: {change_words(each)}" for each in result.changes[:_CHANGES_SHOWN]),
     ]
     if len(result.changes) > _CHANGES_SHOWN:
         lines.append("  --json lists the rest.")
-    return "\n".join(lines)
+    return "\n".join([*lines, *([f"Report    {result.report}"] if result.report else [])])
 
 
-def _change_text(change: Change) -> str:
+def change_words(change: Change) -> str:
     pairs = zip(change.after, change.reasons, strict=True)
     after = ", then ".join(f"{value:g} ({reason})" for value, reason in pairs)
-    return f"  line {change.line}: {change.address}{change.before:g} to {after}"
+    return f"{change.address}{change.before:g} to {after}"

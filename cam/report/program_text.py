@@ -4,20 +4,16 @@ from cam.report.results import Simulation, TimeFit
 from cam.report.stock_result import CheckedSimulation
 from cam.report.tables import clock, defaults_line, short, table
 from cam.report.trace import TracedBlock
+from cam.timing.cycle import CycleTime
+from cam.timing.survey import SlowStretch
 
+TOOL_ORIGINS = {"tools": "from --tools", "comment": "from its comment", "guess": "GUESSED"}
+SLOW_HEADS = "Lines", ">Asked mm/min", ">Reached", ">Lost"
 _SLOW_SHOWN = 5
 _NOTICED_S = 0.05
 
 
 def simulation_text(result: Simulation) -> str:
-    shares = {
-        "cutting": result.cutting_s,
-        "rapids": result.rapid_s,
-        "dwells": result.dwell_s,
-        "tool changes": result.tool_change_s,
-        "spindle": result.spindle_s,
-        "overhead": result.overhead_s,
-    }
     tools = {f"T{n}" if n else "no tool": time_s for n, time_s in result.by_tool_s.items()}
     state = "" if result.complete else " (INCOMPLETE, see the warnings)"
     return "\n".join(
@@ -28,18 +24,29 @@ def simulation_text(result: Simulation) -> str:
             *defaults_line(result.defaults),
             f"Path      {result.feed_length_mm:.0f} mm at feed, {result.rapid_length_mm:.0f} mm "
             "at rapid",
-            f"Extents   {_extents(result)}",
+            f"Extents   {extents_words(result)}",
             f"Cost      {result.cost:.2f} of machine time",
             *([f"Moves     {result.csv}"] if result.csv else []),
             *([f"Report    {result.report}"] if result.report else []),
             *(_check_lines(result) if isinstance(result, CheckedSimulation) else []),
             "",
-            *_time_table("Spent on", shares, result.cycle_time_s),
+            *_time_table("Spent on", time_shares_s(result), result.cycle_time_s),
             "",
             *_time_table("Tool", tools, result.cycle_time_s),
             *_slow_table(result),
         ]
     )
+
+
+def time_shares_s(time: Simulation | CycleTime) -> dict[str, float]:
+    return {
+        "cutting": time.cutting_s,
+        "rapids": time.rapid_s,
+        "dwells": time.dwell_s,
+        "tool changes": time.tool_change_s,
+        "spindle": time.spindle_s,
+        "overhead": time.overhead_s,
+    }
 
 
 def _check_lines(result: CheckedSimulation) -> list[str]:
@@ -48,12 +55,11 @@ def _check_lines(result: CheckedSimulation) -> list[str]:
     if result.max_gouge_mm is not None:
         gouge = f"gouge {result.max_gouge_mm:.4f} mm; places left uncut: {len(result.uncut)}"
     mass = "" if result.removed_kg is None else f", {result.removed_kg:.3f} kg"
-    origins = {"tools": "from --tools", "comment": "from its comment", "guess": "GUESSED"}
     return [
         f"Checked   in simulation: {verdict}; {gouge}",
         f"In metal  {clock(result.in_metal_s)}, {result.in_metal_share:.0%} of the cycle, removing "
         f"{result.removed_mm3 / 1000:.1f} cm3{mass}",
-        *(f"T{tool.number:<8} {tool.name} ({origins[tool.origin]})" for tool in result.tools),
+        *(f"T{tool.number:<8} {tool.name} ({TOOL_ORIGINS[tool.origin]})" for tool in result.tools),
         *(f"Assumed   {assumption}" for assumption in result.assumptions),
     ]
 
@@ -91,7 +97,7 @@ def _time_table(head: str, times_s: dict[str, float], total_s: float) -> list[st
     return table((head, ">Time", ">Share"), rows)
 
 
-def _extents(result: Simulation) -> str:
+def extents_words(result: Simulation) -> str:
     ranges = []
     for axis, ends_mm in result.extents_mm.items():
         diameter = result.process == "turn" and axis == "x"
@@ -101,19 +107,23 @@ def _extents(result: Simulation) -> str:
     return ", ".join(ranges) or "nothing moves"
 
 
-def _slow_table(result: Simulation) -> list[str]:
+def slow_rows(result: Simulation) -> list[tuple[int, list[str]]]:
+    """Each with its first line."""
     worst = sorted(result.slow_stretches, key=lambda stretch: -stretch.lost_s)[:_SLOW_SHOWN]
-    rows = [
-        [
-            "-".join(dict.fromkeys((str(each.first_line), str(each.last_line)))),
-            f"{each.programmed_mm_min:.0f}",
-            f"{each.peak_mm_min:.0f}",
-            f"{each.lost_s:.1f} s",
-        ]
-        for each in worst
-        if each.lost_s >= _NOTICED_S
+    return [(each.first_line, _slow_row(each)) for each in worst if each.lost_s >= _NOTICED_S]
+
+
+def _slow_row(stretch: SlowStretch) -> list[str]:
+    return [
+        "-".join(dict.fromkeys((str(stretch.first_line), str(stretch.last_line)))),
+        f"{stretch.programmed_mm_min:.0f}",
+        f"{stretch.peak_mm_min:.0f}",
+        f"{stretch.lost_s:.1f} s",
     ]
-    if not rows:
+
+
+def _slow_table(result: Simulation) -> list[str]:
+    if not (rows := [row for _, row in slow_rows(result)]):
         return []
     title = f"For {clock(result.slow_s)} the machine is in moves that never reach their feed:"
-    return ["", title, *table(("Lines", ">Asked mm/min", ">Reached", ">Lost"), rows)]
+    return ["", title, *table(SLOW_HEADS, rows)]

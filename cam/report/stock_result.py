@@ -5,6 +5,7 @@ from typing import Literal
 
 from cam.report.results import MilledUncut, Simulation, Uncut
 
+UNCUT_LISTED = 10  # places that get a message each
 ToolOrigin = Literal["tools", "comment", "guess"]
 
 

@@ -1,10 +1,10 @@
 """What each block of a program does, in words."""
 
-import re
 from collections import Counter, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from cam.report.block_words import Actions, code_words
 from cam.report.tables import short
 from cam.timing.stream import TimedChunk
 from cam.toolpath.model import FeedMode, Kind, Move
@@ -12,53 +12,6 @@ from cam.toolpath.model import FeedMode, Kind, Move
 _MOVES_TOLD = 3  # a block with more is a cycle, and is summed up
 _LOOK_BACK = 200  # blocks; compensation hands over a row some blocks after the one that made it
 
-# Actions that the block's rows describe better.
-_SEEN_IN_ROWS = re.compile(
-    "rapid|line|arc_c?cw|thread|home|machine_move|dwell|feed|speed|change_tool"
-    "|index_turret|select_tool|spindle_.*|flood|mist|coolant_off|stop|end"
-)
-_PHRASES = {
-    "inch": "lengths are in inches",
-    "mm": "lengths are in mm",
-    "plane_xy": "arcs lie in the XY plane",
-    "plane_zx": "arcs lie in the ZX plane",
-    "plane_yz": "arcs lie in the YZ plane",
-    "absolute": "positions are absolute",
-    "incremental": "positions are incremental",
-    "diameter": "X is a diameter",
-    "radius": "X is a radius",
-    "per_minute": "feed is per minute",
-    "per_rev": "feed is per revolution",
-    "inverse_time": "feed is the inverse of the time",
-    "surface_speed": "S is a constant surface speed",
-    "fixed_rpm": "S is the rpm",
-    "blend": "corners are blended",
-    "exact_stop": "stop at every corner",
-    "exact_path": "keep to the exact path",
-    "compensation_off": "no radius compensation",
-    "compensation_left": "keep the tool to the left of the path",
-    "compensation_right": "keep the tool to the right of the path",
-    "cycle_off": "no canned cycle",
-    "preset": "set the position or the highest rpm",
-    "feed": "set the feed",
-    "speed": "set the spindle's speed",
-    "select_tool": "make a tool ready",
-    "index_turret": "keep the tool, and set its offset",
-    "tool_length": "apply the tool's length",
-    "no_effect": "no effect on path or time",
-}
-_STATEMENTS = (
-    (r"CYCLE\d|HOLES\d", "a cycle"),
-    (r"ENDSUB|RETURN|\bRET\b|RTS", "return from the subprogram"),
-    (r"ENDIF|ELSE(?!IF)", "end of a branch"),
-    (r"END", "end of a loop"),
-    (r"IF", "test a condition"),
-    (r"WHILE|REPEAT|LOOP|FOR|DO", "test whether to run a loop"),
-    (r"GOTO|BREAK|CONTINUE", "jump"),
-    (r"CALL", "call a subprogram"),
-    (r"SUB|PROC", "start of a subprogram"),
-    (r"=|DEF", "set a variable"),
-)
 _COOLANTS = ("coolant off", "flood coolant on", "mist coolant on", "flood and mist coolant on")
 
 
@@ -75,7 +28,7 @@ class TracedBlock:
 class _Step:
     line: int
     text: str
-    actions: Sequence[tuple[str, str]]
+    actions: Actions
     rows_end: int
     moves: list[Move] = field(default_factory=list)
     time_s: float = 0.0
@@ -92,8 +45,8 @@ class Tracer:
         self._elapsed_s = 0.0
         self._turning = False
 
-    def ran(self, line: int, text: str, actions: Sequence[tuple[str, str]], rows: int) -> None:
-        """`actions` are pairs of code and action; `rows` counts all rows made so far."""
+    def ran(self, line: int, text: str, actions: Actions, rows: int) -> None:
+        """`rows` counts all rows made so far."""
         last = self._waiting[-1] if self._waiting else None
         if (
             last
@@ -134,23 +87,12 @@ class Tracer:
             self._tell(TracedBlock(step.line, step.text, does, step.time_s, self._elapsed_s))
 
 
-def _is_statement(actions: Sequence[tuple[str, str]]) -> bool:
+def _is_statement(actions: Actions) -> bool:
     return any(not name for name, _ in actions)
 
 
-def _phrase(name: str, action: str, text: str) -> str:
-    if name:
-        return _PHRASES.get(action) or f"{action.replace('_', ' ')} {name}"
-    code = re.sub(r"\(.*?\)|;.*|<.*?>", "", text.upper())
-    return next((words for keys, words in _STATEMENTS if re.search(keys, code)), "a statement")
-
-
 def _in_words(step: _Step, turning: bool) -> str:
-    said = [
-        _phrase(name, action, step.text)
-        for name, action in step.actions
-        if not (step.moves and _SEEN_IN_ROWS.fullmatch(action))
-    ]
+    said = code_words(step.actions, step.text, has_rows=bool(step.moves))
     if sum(move.kind < Kind.DWELL for move in step.moves) > _MOVES_TOLD:
         kinds = Counter(Kind(move.kind).name.lower() for move in step.moves)
         counts = ", ".join(f"{count} {kind}" for kind, count in kinds.items())

@@ -45,6 +45,7 @@ class Loads:
     edge_change_s: float
     edge_cost: float
     broken: tuple[Diagnostic, ...]  # limits that are passed, each with its line
+    overloads: tuple[Diagnostic, ...] = ()  # those of them that a higher force makes worse
 
 
 class Adviser(Protocol):

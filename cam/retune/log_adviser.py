@@ -4,7 +4,6 @@ Force rises as feed^y. Where it is k times the model's, the feed over k^(1/y) gi
 that the model allowed, so every limit on a load holds again, whichever it is.
 """
 
-import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,14 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cam.diagnostics import Diagnostic
-from cam.retune.adaptive import LOAD_LIMITS
 from cam.retune.advice import Advice, Adviser, Caps, Loads
 from cam.toolpath.measure import measure
 from cam.toolpath.model import Floats, Kind, Toolpath
 
 LEAST_EXPONENT = 0.4  # under that of any metal
 _PROBE = 0.5  # of the feed, to find its exponent
-_OF_A_LOAD = re.compile("|".join(("force", *sorted(LOAD_LIMITS))), re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -42,17 +39,18 @@ class LoggedAdviser:
 
     def loads(self, toolpath: Toolpath) -> Loads:
         loads, row = self.model.loads(toolpath), self._original_rows(toolpath)
-        broken = loads.broken
+        more: tuple[Diagnostic, ...] = ()
         if (self._slowing > 1).any():
-            as_heavy = self.model.loads(_fed(toolpath, self._slowing[row])).broken
-            told = {(each.code, each.line) for each in broken}
-            broken += tuple(
-                each
-                for each in as_heavy
-                if (each.code, each.line) not in told and _OF_A_LOAD.search(each.message)
-            )
-        force_n, power_kw = loads.force_n * self.factor[row], loads.power_kw * self.factor[row]
-        return replace(loads, force_n=force_n, power_kw=power_kw, broken=broken)
+            as_heavy = self.model.loads(_fed(toolpath, self._slowing[row])).overloads
+            told = {(each.code, each.line) for each in loads.broken}
+            more = tuple(each for each in as_heavy if (each.code, each.line) not in told)
+        return replace(
+            loads,
+            force_n=loads.force_n * self.factor[row],
+            power_kw=loads.power_kw * self.factor[row],
+            broken=loads.broken + more,
+            overloads=loads.overloads + more,
+        )
 
     @cached_property
     def _slowing(self) -> Floats:

@@ -43,10 +43,11 @@ class MilledCut:
         duties: Mapping[int, Duty],
         doubtful: Collection[int],
         thread_mills: Collection[int] = (),
+        tracked: Engagement | None = None,  # of this very path, if it is at hand
     ) -> None:
         self.path, self.shapes, self.duties = path, measure(path), duties
         tools = [duty.tool.model_copy(update={"number": n}) for n, duty in duties.items()]
-        self.found: Engagement = track(path, block, tools)
+        self.found: Engagement = tracked or track(path, block, tools)
         self.doubtful: Flags = np.isin(path.tool, list(doubtful))
         taps = [number for number, duty in duties.items() if isinstance(duty.tool, Tap)]
         taps += thread_mills

@@ -1,6 +1,7 @@
 """The loads of a tracked milling path at any feeds, also after its rows have been split."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,27 +18,50 @@ _ROUNDING_MM = 0.005  # of a new end point, in inches too
 _ROUNDING_SHARE = 1.005  # of an F or S word
 
 
-def loads_of(cut: MilledCut, path: Toolpath) -> Loads:
+class MilledRun(NamedTuple):
+    """The stretches of one tool that are in metal, as a toolpath runs them."""
+
+    tool: ToolCut
+    piece: Indices  # of the tracked path
+    bite: Indices
+    row: Indices
+    length_mm: Floats
+    rpm: Floats
+    feed_mm_min: Floats
+    share: Floats  # of the top feed
+    force_n: Floats
+
+
+def runs_of(cut: MilledCut, path: Toolpath) -> Iterator[MilledRun]:
     length_mm, rpm = measure(path).length_mm, cut.rpm(path)
     asked_mm_min = np.maximum(path.feed * mm_min_per_feed(path, length_mm, rpm), 1e-6)
     pieces, rows, shared_mm = _overlaps(cut, path, length_mm)
-    force_n, power_kw = np.zeros((2, len(path)))
-    edges, broken = {}, list(_too_fast(cut, path))
     for each in cut.tools:
         own, duty = np.isin(pieces, each.pieces), each.duty
         row, bite = rows[own], each.bite[np.searchsorted(each.pieces, pieces[own])]
         loads = each.loads.take(bite)
         feed_mm_min = np.minimum(asked_mm_min[row], duty.fastest_mm_min(loads.bites.plunge_share))
         share = feed_mm_min / duty.top_mm_min(loads, rpm[row])
-        peak_n = np.maximum(loads.force_n.at(share), loads.thrust_n.at(share))
-        np.maximum.at(force_n, row, peak_n)
-        np.maximum.at(power_kw, row, duty.power_kw(loads, rpm[row], feed_mm_min))
-        wear_per_s = duty.wear_per_s(loads, rpm[row], feed_mm_min)
-        edges[each.number] = float((60 * shared_mm[own] / feed_mm_min) @ wear_per_s)
-        broken += _overloads(each, share / each.shares(bite, rpm[row])[HARD], path.line[row])
+        force_n = np.maximum(loads.force_n.at(share), loads.thrust_n.at(share))
+        places = pieces[own], bite, row, shared_mm[own]
+        yield MilledRun(each, *places, rpm[row], feed_mm_min, share, force_n)
+
+
+def loads_of(cut: MilledCut, path: Toolpath) -> Loads:
+    force_n, power_kw = np.zeros((2, len(path)))
+    edges, overloads = {}, []
+    for run in runs_of(cut, path):
+        each, running = run.tool, (run.tool.loads.take(run.bite), run.rpm, run.feed_mm_min)
+        np.maximum.at(force_n, run.row, run.force_n)
+        np.maximum.at(power_kw, run.row, each.duty.power_kw(*running))
+        time_s = 60 * run.length_mm / run.feed_mm_min
+        edges[each.number] = float(time_s @ each.duty.wear_per_s(*running))
+        over = run.share / each.shares(run.bite, run.rpm)[HARD]
+        overloads += _overloads(each, over, path.line[run.row])
     change_s = sum(edges[each.number] * each.duty.edge_change_s for each in cut.tools)
     cost = sum(edges[each.number] * each.duty.edge_cost for each in cut.tools)
-    return Loads(force_n, power_kw, edges, change_s, cost, tuple(broken))
+    broken = (*_too_fast(cut, path), *overloads)
+    return Loads(force_n, power_kw, edges, change_s, cost, broken, tuple(overloads))
 
 
 def _overlaps(cut: MilledCut, path: Toolpath, length_mm: Floats) -> tuple[Indices, Indices, Floats]:

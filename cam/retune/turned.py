@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from math import tau
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from cam.cutting.cut import Cut, Setup, edge_change_s, edge_cost, rpm_clamp
 from cam.diagnostics import ChiploadError, Diagnostic
+from cam.retune.adaptive import LOAD_LIMITS
 from cam.retune.advice import Advice, Caps, Loads
 from cam.retune.turned_limits import Cutter, Cutting, Names
 from cam.retune.turned_pieces import Flags, fed_mm, survey
@@ -35,6 +37,16 @@ class _Running:
     fast_rpm: Floats
     per_rev: Flags
     feed_mm_rev: Floats  # where the chip is thickest
+
+
+class TurnedRun(NamedTuple):
+    """One tool's pieces in metal, as a toolpath runs them."""
+
+    cutting: Cutting
+    row: Rows
+    feed_mm_rev: Floats  # a column, as is the speed
+    speed_m_min: Floats
+    minutes: Floats
 
 
 class TurnedAdviser:
@@ -70,27 +82,33 @@ class TurnedAdviser:
         feed = np.where(now.per_rev, feed, feed * now.slow_rpm)
         return self._covering(feed, reason, factor)
 
-    def loads(self, toolpath: Toolpath) -> Loads:
+    def runs(self, toolpath: Toolpath) -> Iterator[TurnedRun]:
+        """For each tool. The toolpath is as in `loads`."""
         row = self._rows_in(toolpath)
-        now, length_mm = self._running(toolpath, row, 1.0), self.pieces.length_mm
+        now = self._running(toolpath, row, 1.0)
+        for cutting in self._cuttings(None):
+            own = cutting.index
+            minutes = self.pieces.length_mm[own] / (now.feed_mm_rev[own] * now.slow_rpm[own])
+            speed_m_min = cutting.speed_m_min(now.fast_rpm[own])
+            yield TurnedRun(cutting, row[own], now.feed_mm_rev[own, None], speed_m_min, minutes)
+
+    def loads(self, toolpath: Toolpath) -> Loads:
         force_n, power_kw = np.zeros((2, len(toolpath)))
         edges: dict[int, float] = {}
-        broken: list[Diagnostic] = []
+        broken: dict[Diagnostic, bool] = {}  # and whether it is a limit on a load
         change_s = cost = 0.0
-        for cutting in self._cuttings(None):
-            own, process, setup = cutting.index, cutting.process, cutting.cutter.setup
-            feed, speed = now.feed_mm_rev[own, None], cutting.speed_m_min(now.fast_rpm[own])
-            np.maximum.at(force_n, row[own], process.force_n.at(feed, speed)[:, 0])
-            np.maximum.at(power_kw, row[own], process.power_kw.at(feed, speed)[:, 0])
-            minutes = length_mm[own] / (feed[:, 0] * now.slow_rpm[own])
-            wear = edges[setup.tool.number] = float(
-                minutes @ (1 / process.life.at(feed, speed))[:, 0]
-            )
+        for cutting, row, feed, speed, minutes in self.runs(toolpath):
+            process, setup = cutting.process, cutting.cutter.setup
+            np.maximum.at(force_n, row, process.force_n.at(feed, speed)[:, 0])
+            np.maximum.at(power_kw, row, process.power_kw.at(feed, speed)[:, 0])
+            wear = float(minutes @ (1 / process.life.at(feed, speed))[:, 0])
+            edges[setup.tool.number] = wear
             change_s, cost = change_s + wear * edge_change_s(setup), cost + wear * edge_cost(setup)
             for limit in cutting.hard:
-                share = limit.share(feed, speed)[:, 0]
-                broken += _passed(limit.name, share, toolpath.line[row[own]])
-        return Loads(force_n, power_kw, edges, change_s, cost, tuple(dict.fromkeys(broken)))
+                passed = _passed(limit.name, limit.share(feed, speed)[:, 0], toolpath.line[row])
+                broken |= dict.fromkeys(passed, limit.name in LOAD_LIMITS)
+        overloads = tuple(fault for fault, of_load in broken.items() if of_load)
+        return Loads(force_n, power_kw, edges, change_s, cost, tuple(broken), overloads)
 
     def pass_on(self, line: int, number: int) -> tuple[list[Cut], Setup, float]:
         """One move's cuts, each with the air before it, and the highest speed along them."""

@@ -42,8 +42,8 @@ class Cutting:
         self.process = Process(self.cuts, cutter.setup)
         self.diameter_mm = self.process.large_diameter_mm[:, 0]
         self._limits = [each for each in all_limits(self.process) if each.name not in _BY_THE_ROW]
-        self._ceilings = [each for each in self._limits if each.feed_slope > 0]
-        self.hard = [each for each in self._ceilings if self._is_hard(each)]
+        self.ceilings = [each for each in self._limits if each.feed_slope > 0]
+        self.hard = [each for each in self.ceilings if self._is_hard(each)]
 
     def _is_hard(self, limit: Limit) -> bool:
         machines = (*_OF_MACHINE, *(own.name for own in self.cutter.setup.machine.limits))
@@ -57,8 +57,8 @@ class Cutting:
     def feeds(self, programmed: Floats, most: Floats, rpm: Floats) -> tuple[Floats, Names]:
         """The best from `programmed` to `most`, or less where a hard limit demands it."""
         speed = self.speed_m_min(rpm)
-        top, names = _ceiling([at_most("cap", FEED, most[:, None]), *self._ceilings], speed)
-        wish, _ = _ceiling(self._ceilings, speed)
+        top, names = _ceiling([at_most("cap", FEED, most[:, None]), *self.ceilings], speed)
+        wish, _ = _ceiling(self.ceilings, speed)
         tried = wish[:, None] * _FEED_SHARES
         best = wish * _FEED_SHARES[self.cost_s_mm(tried, rpm).argmin(axis=1)]
         names = np.where(best < top * (1 - 1e-9), "tool life", names)

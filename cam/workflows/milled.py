@@ -14,22 +14,21 @@ from cam.milling.classify import flat_sheet
 from cam.milling.feeds import set_feeds
 from cam.milling.options import MillOptions
 from cam.milling.part import Block, FlatSheet
-from cam.milling.plan import MillPlan, plan_milling
+from cam.milling.plan import plan_milling
 from cam.post import Post
 from cam.post.compensation import unused_warnings
 from cam.report.results import Conversion
-from cam.report.tables import short
 from cam.shop.load import MillShop, load_mill_shop
 from cam.shop.stock import parse_stock
 from cam.shop.timed import load_timed_machine
 from cam.toolpath.model import Toolpath
-from cam.workflows.milled_result import MilledProgram, milled_conversion
+from cam.workflows.milled_result import MilledProgram, finishing_operations, milled_conversion
 from cam.workflows.milled_wear import with_laps, with_wear_notes
 from cam.workflows.opening import Opened
 from cam.workflows.paths import PathLike, output_path
 from cam.workflows.read_back import read_posted, refuse_errors
 from cam.workflows.request import Request
-from cam.workflows.setup_notes import tool_text
+from cam.workflows.setup_notes import stock_notes, tool_text
 
 Origin = Literal["drawing", "corner", "centre"]
 
@@ -37,7 +36,7 @@ _NEAR_ORIGIN_MM = 100.0
 
 
 def convert_milled(
-    opened: Opened, output: PathLike | None, request: Request, *, picture: bool
+    opened: Opened, output: PathLike | None, request: Request, *, picture: bool, report: bool
 ) -> tuple[Conversion, dict[Path, str]]:
     """The result, and the text of each file that it names."""
     made = make_milled(opened, request)
@@ -49,7 +48,13 @@ def convert_milled(
         left = [each.polygon for each in made.check.leftovers if not each.in_corner]
         svg = flat_toolpath_svg(made.sheet, made.plan.block, made.read_back, left)
         files[target.with_name(f"{target.stem}-toolpath.svg")] = svg
-    return milled_conversion(opened, request, made, list(files)), files
+    result = milled_conversion(opened, request, made, list(files))
+    if not report:
+        return result, files
+    from cam.workflows.report_milled import milled_page
+    from cam.workflows.report_program import with_report
+
+    return with_report(result, files, milled_page(result, made))
 
 
 def sheet_for(opened: Opened, request: Request) -> FlatSheet:
@@ -73,12 +78,12 @@ def make_milled(opened: Opened, request: Request) -> MilledProgram:
     sheet, title = sheet_for(opened, request), opened.source.stem
     objective, motion = parse_objective(request.objective or "cost"), shop.machine.motion
     plan = plan_milling(sheet, shop, _block(sheet, request), _options(request), objective)
-    finishing = [i for i, each in enumerate(plan.operations) if each.kind in ("finish", "rest")]
+    finishing = finishing_operations(plan)
     fed = set_feeds(plan.toolpath, plan.block, plan.tools, shop, objective, finishing=finishing)
 
     def posted(toolpath: Toolpath, found: list[Diagnostic]) -> MilledProgram:
         tools = {number: tool_text(tool) for number, tool in plan.tools.items()}
-        notes = with_wear_notes(stock_notes(plan, shop), toolpath)
+        notes = with_wear_notes(stock_notes(plan.block, shop.material.name), toolpath)
         text = post.write(toolpath, title=title, notes=notes, tools=tools)
         back, used = read_posted(text, post, motion), list(plan.tools.values())
         check = check_program(
@@ -86,7 +91,8 @@ def make_milled(opened: Opened, request: Request) -> MilledProgram:
         )
         refuse_errors(check.diagnostics)
         warnings = (*found, *unused_warnings(text))
-        return MilledProgram(sheet, shop, post, objective, plan, fed, text, back, check, warnings)
+        planned = sheet, shop, post, objective, plan, fed
+        return MilledProgram(*planned, text, tuple(notes), back, check, warnings)
 
     if post.options.compensation:
         with suppress(ChiploadError):  # then it goes without, and a warning says so
@@ -139,14 +145,3 @@ def _options(request: Request) -> MillOptions:
     if given["direction"] not in (None, "climb", "conventional"):
         raise ChiploadError("option", "The direction is climb or conventional.")
     return replace(MillOptions(), **{k: v for k, v in given.items() if v is not None})  # type: ignore[arg-type]
-
-
-def stock_notes(plan: MillPlan, shop: MillShop) -> list[str]:
-    low, high = plan.block.low, plan.block.high
-    sizes = " x ".join(map(short, ((high - low).real, (high - low).imag, -plan.block.bottom_z_mm)))
-    corners = " to ".join(f"X{short(corner.real)} Y{short(corner.imag)}" for corner in (low, high))
-    return [
-        f"Stock {shop.material.name} block {sizes} mm",
-        f"Stock runs from {corners}, Z0 is its top",
-        "Cutter radius is already compensated. Use a spoil board",
-    ]

@@ -25,6 +25,7 @@ from cam.report.results import (
 from cam.report.tables import short
 from cam.shop.load import MillShop
 from cam.toolpath.model import Toolpath
+from cam.workflows.milled_uncut import milled_uncut
 from cam.workflows.opening import Opened
 from cam.workflows.read_back import seconds_by_operation, seconds_by_row
 from cam.workflows.request import Request
@@ -42,9 +43,14 @@ class MilledProgram:
     plan: MillPlan
     fed: Fed
     text: str
+    notes: tuple[str, ...]  # of its header
     read_back: Toolpath
     check: MillCheck
     diagnostics: tuple[Diagnostic, ...] = ()  # what had to do without G41 and G42
+
+
+def finishing_operations(plan: MillPlan) -> list[int]:
+    return [i for i, each in enumerate(plan.operations) if each.kind in ("finish", "rest")]
 
 
 def milled_inspection(opened: Opened, sheet: FlatSheet, pictures: Sequence[Path]) -> Inspection:
@@ -73,10 +79,11 @@ def milled_conversion(
     machine = shop.machine.motion, shop.machine.spindle.max_rpm
     rate_per_s = shop.costs.machine_rate_per_h / 3600
     row_times_s = seconds_by_row(made.read_back, *machine)
-    times_s = seconds_by_operation(fed.toolpath, made.read_back, row_times_s, *machine)
+    planned_s = seconds_by_row(fed.toolpath, *machine)
+    times_s = seconds_by_operation(fed.toolpath, planned_s, made.read_back, row_times_s)
     cycle_time_s, baseline = float(row_times_s.sum()), fed.baseline or fed
     handbook_s = float(seconds_by_row(baseline.toolpath, *machine).sum()) + baseline.edge_change_s
-    uncut = tuple(_uncut(check))
+    uncut = milled_uncut(check)
     diagnostics = (
         *seen.diagnostics,
         *made.plan.diagnostics,
@@ -141,13 +148,6 @@ def _defaults(request: Request, made: MilledProgram, stock: UsedBlock) -> dict[s
         "thickness": short(made.sheet.thickness_mm),
     }
     return made.shop.defaults | {k: v for k, v in stood_in.items() if getattr(request, k) is None}
-
-
-def _uncut(check: MillCheck) -> Iterator[MilledUncut]:
-    for left in check.leftovers:
-        if not left.in_corner:
-            x_mm, y_mm = left.place.real, left.place.imag
-            yield MilledUncut(at_mm=(x_mm, y_mm), thickness_mm=left.thickness_mm, what=left.kind)
 
 
 def _left(check: MillCheck, uncut: Sequence[MilledUncut]) -> Iterator[Diagnostic]:

@@ -1,7 +1,7 @@
 """A program in; the same file with better feeds and speeds out."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,10 +19,15 @@ from cam.retune.edit_survey import Survey
 from cam.retune.edit_text import Text
 from cam.shop.timed import TimedMachine
 from cam.timing.cycle import time_toolpath
-from cam.toolpath.model import Floats, Toolpath
+from cam.toolpath.model import Toolpath
 from cam.workflows.paths import PathLike, output_path, protect_inputs
-from cam.workflows.programs import open_program, whole_toolpath
+from cam.workflows.programs import open_program, page_beside, whole_toolpath
+from cam.workflows.read_back import seconds_by_row
 from cam.workflows.stored import stored_form
+
+if TYPE_CHECKING:  # each process loads only its own models
+    from cam.workflows.optimize_milled import MillWork
+    from cam.workflows.optimize_turned import LatheWork
 
 FILE_LIMIT_BYTES = 100 * files.MEGABYTE
 ROW_LIMIT = 1_000_000
@@ -55,7 +60,9 @@ def optimize(
     source, caps = Path(program), _caps(max_change, feeds_only, margin, ra, rz)
     text = Text(files.read_bytes(source, FILE_LIMIT_BYTES))
     target = output_path(source, output, f"-optimized{source.suffix}")
-    protect_inputs(target, (source, machine, material, tools, costs, stock, log, reference_log))
+    page = page_beside(target) if report else None
+    for each in filter(None, (target, page)):
+        protect_inputs(each, (source, machine, material, tools, costs, stock, log, reference_log))
     if stored_form(source):
         raise ChiploadError("not-g-code", "Only G-code can be edited. Use `chipload post` first.")
     reader, used = open_program(source, dialect, machine, tools=tools)
@@ -64,14 +71,20 @@ def optimize(
     reader.observer, notes = None, reader.diagnostics + used.diagnostics
     shop = {"machine": machine, "material": material, "tools": tools, "costs": costs}
     job = {"stock": stock, "stock_face": stock_face, "objective": objective or "cost"}
-    adviser, rate_per_h = _adviser(reader, path, used, shop | job)
-    adviser, findings = _with_log(adviser, path, used, machine, log, reference_log)
+    adviser, work = _adviser(reader, path, used, shop | job)
+    rate_per_h, findings = work.shop.costs.machine_rate_per_h, None
+    if log or reference_log:
+        from cam.workflows.optimize_log import with_log
+
+        seconds = seconds_by_row(path, used.motion, used.max_rpm)
+        adviser, findings = with_log(adviser, path, seconds, work.shop.machine, log, reference_log)
     before = adviser.loads(path)
     planner = Planner(path, survey.lines, used, mend=bool(before.broken))
     plan = planner.plan(adviser, edit_mark.remaining(caps, text, mend=bool(before.broken)))
     edits = _marked(edited(text, planner, plan), text, survey, caps, reader.dialect)
     data = text.with_lines(edits.lines)
-    new_path = _read_back(data, source, reader.dialect, settings)
+    new_reader = _reader_of(data, source, reader.dialect, settings)
+    new_path = _whole(new_reader)
     prove(path, new_path, edits, plan.advice, len(text.lines))
     after = adviser.loads(new_path)
     _refuse_new_faults(before, after)
@@ -87,9 +100,17 @@ def optimize(
         after=_figures(new_path, after, used, rate_per_h),
         changes=tuple(Change(**edit._asdict()) for edit in edits.edits),
         left_lines=tuple(sorted(set(plan.left))),
-        log=findings,
+        log=findings.as_json() if findings else None,
+        report=str(page) if page else None,
     )
-    files.write_whole(target, data)
+    written = {target: data}
+    if page:
+        from cam.workflows.report_optimize import Version, optimization_html
+
+        versions = Version(reader, path, before), Version(new_reader, new_path, after)
+        written[page] = optimization_html(result, versions, edits, work, used)
+    for each, content in written.items():
+        files.write_whole(each, content)
     return result
 
 
@@ -121,15 +142,15 @@ def _settings(reader: ProgramReader) -> dict[str, Any]:
     return {name: getattr(reader, name) for name in names}
 
 
-def _read_back(data: bytes, source: Path, dialect: str, settings: dict[str, Any]) -> Toolpath:
+def _reader_of(data: bytes, source: Path, dialect: str, settings: dict[str, Any]) -> ProgramReader:
     reader = ProgramReader(files.decode(data), dialect, **settings)
     reader.source.path = source  # its subprograms lie beside it
-    return _whole(reader)
+    return reader
 
 
 def _adviser(
     reader: ProgramReader, path: Toolpath, used: TimedMachine, options: dict[str, Any]
-) -> tuple[Adviser, float]:
+) -> "tuple[Adviser, LatheWork | MillWork]":
     if path.process == "turn":
         from cam.workflows import optimize_turned
 
@@ -137,28 +158,6 @@ def _adviser(
     from cam.workflows import optimize_milled
 
     return optimize_milled.adviser(reader, path, used, **options)
-
-
-def _with_log(
-    adviser: Adviser,
-    path: Toolpath,
-    used: TimedMachine,
-    machine: str | Path | None,
-    *logs: PathLike | None,
-) -> tuple[Adviser, dict[str, Any] | None]:
-    if not any(logs):
-        return adviser, None
-    from cam.shop.load import load_machine, load_mill
-    from cam.workflows.optimize_log import with_log
-
-    seconds: list[Floats] = []
-    time_toolpath(
-        path, used.motion, max_rpm=used.max_rpm, watch=lambda c: seconds.append(c.seconds)
-    )
-    log, reference = (None if each is None else Path(each) for each in logs)
-    loaded = (load_machine if path.process == "turn" else load_mill)(machine or used.name)
-    adviser, findings = with_log(adviser, path, np.concatenate(seconds), loaded, log, reference)
-    return adviser, findings.as_json() if findings else None
 
 
 def _marked(edits: Edited, text: Text, survey: Survey, caps: Caps, dialect: str) -> Edited:

@@ -12,8 +12,7 @@ from cam.retune.log_findings import LogFindings, examine, force_factor
 from cam.retune.log_match import Match, Run, match
 from cam.shop.machine import Machine, Mill
 from cam.toolpath.model import Floats, Toolpath
-
-__all__ = ["LogFindings", "with_log"]
+from cam.workflows.paths import PathLike
 
 
 def with_log(
@@ -21,8 +20,8 @@ def with_log(
     toolpath: Toolpath,
     row_seconds: Floats,
     machine: Machine | Mill,
-    log: Path | None,
-    reference_log: Path | None = None,
+    log: PathLike | None,
+    reference_log: PathLike | None = None,
 ) -> tuple[Adviser, LogFindings | None]:
     """Both logs are of `toolpath`, at its own feeds. The findings join the assumptions."""
     if log is None:
@@ -38,10 +37,10 @@ def with_log(
     return LoggedAdviser(adviser, toolpath, factor, findings.diagnostics()), findings
 
 
-def _matched(path: Path, run: Run) -> Match:
+def _matched(path: PathLike, run: Run) -> Match:
     """A refusal names the log, and its line must not pass for one of the program."""
     try:
-        found = match(read_log(path), run)
+        found = match(read_log(Path(path)), run)
         force_factor(found, run)
     except ChiploadError as error:
         raise ChiploadError(error.diagnostic.code, f"{path}: {error}") from error

@@ -1,31 +1,30 @@
 """The shop, the tools and the block under anyone's milling program, for new feeds."""
 
 import re
-from pathlib import Path
+from dataclasses import dataclass
 
 import numpy as np
 
 from cam.cutting.milling import Duty
 from cam.cutting.objective import Objective, parse_objective
 from cam.diagnostics import ChiploadError, Diagnostic
-from cam.gcode.interpreter import MM_PER_INCH
 from cam.gcode.read import ProgramReader
 from cam.milling.part import Block
 from cam.report.tables import short
 from cam.retune.advice import Adviser
 from cam.retune.milled import MillAdviser
 from cam.retune.milled_cut import MilledCut, climbing_tools, fed, has_speed, usual_rpm
-from cam.shop.load import MillShop, load_mill_shop
+from cam.shop.load import MillShop
 from cam.shop.stock import parse_stock
 from cam.shop.timed import TimedMachine
 from cam.shop.tools import EndMill
 from cam.toolpath.measure import extents_mm
 from cam.toolpath.model import Kind, Toolpath
+from cam.workflows.optimize_shop import mill_shop
+from cam.workflows.programs import Source, table_units
 from cam.workflows.simulate_block import BlockPlacing, place_block
 from cam.workflows.simulate_comments import Comment, comments_on, read_comments
 from cam.workflows.simulate_cutters import LONG_FLUTE_MM, Cutter, FoundTool, find_tools
-
-Source = str | Path | None
 
 _FLUTE_DIAMETERS = 3.0  # of a standard end mill
 _TOP_CUT_MM = 1.0  # that the highest pass is taken to remove, where nothing tells
@@ -34,6 +33,15 @@ _OFFSET = re.compile(r"G *(5[4-9](?:\.\d)?)(?!\d)(?: *P *(\d+))?", re.IGNORECASE
 _THREAD_MILL = re.compile(r"(?:THREAD|THD)[ _-]?MILL|GEWINDEFR", re.IGNORECASE)
 _STOP = re.compile(r"(?<![A-Z])M *0+(?![\d.])", re.IGNORECASE)
 _SHIFT = re.compile(r"G *(?:52|92|10 *L *20?)(?![\d.])|\bA?TRANS\b", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class MillWork:
+    """What the advice rests on."""
+
+    shop: MillShop
+    block: Block
+    cut: MilledCut
 
 
 def adviser(
@@ -48,22 +56,20 @@ def adviser(
     stock: Source,
     stock_face: float | None,
     objective: Objective | str,
-) -> tuple[Adviser, float]:
-    """With the machine's rate per hour."""
+) -> tuple[Adviser, MillWork]:
     if toolpath.has_rotary_motion:
         message = "Feeds are worked out for three axes, and a rotary one moves. Split the program."
         raise ChiploadError("not-checkable", message)
     aim = parse_objective(objective) if isinstance(objective, str) else objective
-    shop, assumed = _shop(used, machine, material, costs)
+    shop, assumed = mill_shop(used, machine, material, costs)
     if aim.kind == "profit":
         assumed.append("The profit objective is taken as least cost")
     comments, unit_mm = read_comments(reader.source)
-    table_unit_mm = MM_PER_INCH if "G20" in used.motion.startup_code.upper() else 1.0
-    found = find_tools(toolpath, comments, unit_mm, tools, table_unit_mm)
+    found = find_tools(toolpath, comments, unit_mm, tools, table_units(used))
     widest_mm = max((each.tool.diameter_mm for each in found.values()), default=0.0)
     block, placed = _block(toolpath, comments, stock, stock_face, widest_mm)
     assumed += placed
-    duties = {n: Duty(_held(n, t, toolpath, block, assumed), shop, aim) for n, t in found.items()}
+    duties = {n: Duty(held(n, t, toolpath, block, assumed), shop, aim) for n, t in found.items()}
     doubtful = {number for number, each in found.items() if each.doubtful}
     if doubts := _doubts(reader, toolpath):
         doubtful = set(found)
@@ -81,35 +87,7 @@ def adviser(
             raise ChiploadError("no-cut", message)
         notes += (Diagnostic("warning", "no-cut", message),)
     stock_known = stock is not None or stock_face is not None
-    return MillAdviser(cut, notes, stock_known, material is not None), shop.costs.machine_rate_per_h
-
-
-def _shop(
-    used: TimedMachine, machine: Source, material: Source, costs: Source
-) -> tuple[MillShop, list[str]]:
-    """The machine that times the program also bounds its feeds."""
-    assumed = []
-    try:
-        shop = load_mill_shop(used.name if machine is None else machine, material, None, costs)
-        mill = shop.machine
-    except ChiploadError as error:
-        if machine is not None and error.diagnostic.code != "timing-only-machine":
-            raise
-        shop = load_mill_shop(None, material, None, costs)
-        mill, least_rpm = shop.machine, min(shop.machine.spindle.min_rpm, used.max_rpm)
-        speeds = {"min_rpm": least_rpm, "max_rpm": used.max_rpm, "gears": ()}
-        assumed.append(f"{used.name} states no power, so it gets the spindle of {mill.name}")
-        mill = mill.model_copy(update={"spindle": mill.spindle.model_copy(update=speeds)})
-    if {"x", "y", "z"} <= used.motion.axes.keys():
-        mill = mill.model_copy(update={"motion": used.motion})
-    if machine is None:
-        assumed.append(f"The machine is {used.name}; --machine changes it")
-    if material is None:
-        name = shop.material.name
-        assumed.append(f"The material is {name}, and no speed rises; --material changes both")
-    if costs is None:
-        assumed.append(f"The costs are those of {shop.costs.name}")
-    return MillShop(mill, shop.material, shop.turret, shop.costs, shop.defaults), assumed
+    return MillAdviser(cut, notes, stock_known, material is not None), MillWork(shop, block, cut)
 
 
 def _block(
@@ -133,9 +111,7 @@ def _block(
     return block, [f"Without --stock, solid metal lies around every cut, up to Z{short(top_mm)}"]
 
 
-def _held(
-    number: int, found: FoundTool, path: Toolpath, block: Block, assumed: list[str]
-) -> Cutter:
+def held(number: int, found: FoundTool, path: Toolpath, block: Block, assumed: list[str]) -> Cutter:
     """An end mill of unstated length gets a usual one, since its strength depends on it."""
     tool, label = found.tool, _label(number)
     assumed += [text for text in found.assumptions if "flute length" not in text]

@@ -3,36 +3,46 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from cam.cutting.cut import Holding, Objective, Setup, parse_objective
-from cam.cutting.objective import DEFAULT_MARK_UP
+from cam.cutting.objective import DEFAULT_MARK_UP, LEAST_COST
 from cam.diagnostics import Diagnostic
 from cam.gcode.compensation.tool_table import read_tool_table
 from cam.gcode.read import ProgramReader
 from cam.retune.turned import TurnedAdviser
 from cam.retune.turned_limits import Cutter
-from cam.shop.load import Shop, load_shop
-from cam.shop.machine import Machine
-from cam.shop.machine_source import read_machine
+from cam.shop.load import Shop
 from cam.shop.stock import Bar
 from cam.shop.timed import TimedMachine
 from cam.shop.tools import BoringBar, Drill, GroovingTool, InsertTool, Tool, TurningTool
 from cam.toolpath.model import Kind, Toolpath
+from cam.turning.chucking import Chucking
 from cam.turning.legs import in_plane, refuse_unless_turning
+from cam.workflows.optimize_shop import lathe_shop
+from cam.workflows.programs import Source, is_tool_table, table_units
 from cam.workflows.simulate_guess import Guesser
-from cam.workflows.simulate_header import Header, described_tool, figure, read_header
+from cam.workflows.simulate_header import Header, figure, read_header
 from cam.workflows.simulate_setup import Placing, chucking_of, read_stock
-
-Source = str | Path | None
+from cam.workflows.simulate_turret import mounted_tools, with_tool_post
 
 _INSERT = re.compile(r"\b[CDSTVW][A-Z]{3} ?\d\d[\dT]\d(0[248]|1[26]|24)\b")
 _FIRST_DEPTH_MM = 1.0  # of the outermost pass, on a bar that nobody described
 _FEED_PER_NOSE, _MOST_FEED_MM_REV = 0.75, 0.5  # as in the standard turret's windows
+
+
+@dataclass(frozen=True)
+class LatheWork:
+    """What the advice rests on."""
+
+    shop: Shop
+    chucking: Chucking
+    tools: dict[int, Tool]
+    model: TurnedAdviser
 
 
 def adviser(
@@ -47,30 +57,24 @@ def adviser(
     stock: Source = None,
     stock_face: float | None = None,
     objective: str | Objective = "cost",
-) -> tuple[TurnedAdviser, float]:
-    """With the machine's rate per hour."""
+) -> tuple[TurnedAdviser, LatheWork]:
     refuse_unless_turning(toolpath)
-    if not toolpath.tool.any():  # whatever is in the tool post
-        toolpath = replace(toolpath, tool=np.ones_like(toolpath.tool))
-    table = tools if tools and Path(tools).suffix.lower() not in ("", ".toml") else None
-    whole = machine if machine and isinstance(read_machine(machine).file, Machine) else None
-    shop = load_shop(whole, material, None if table else tools, costs)
+    toolpath, table = with_tool_post(toolpath), tools if is_tool_table(tools) else None
+    shop, assumed = lathe_shop(used, machine, material, None if table else tools, costs)
     header = _header(reader, table, used)
     bar = _least_bar(toolpath, stock_face or 0.0) if stock is None else read_stock(stock)
     placing = Placing(stock_face, None)
     chucking, placed = chucking_of(bar, None, toolpath, header, placing, shop.machine.chuck)
-    assumed = [*_shop_notes(shop), *(note for note in placed if "--stick-out" not in note)]
+    assumed += [note for note in placed if "--stick-out" not in note]
     if stock is None and isinstance(bar, Bar):
         assumed.append(
             f"The stock is a bar of {bar.diameter_mm:g} mm, the least that fits the path, so air "
             "and first passes gain nothing; --stock changes it"
         )
-    holding = Holding(chucking.grip_diameter_mm, shop.machine.chuck.min_grip_mm)
     goal = _goal(objective, assumed)
     cutters = {}
     for tool, guessed, unsized in _tools(toolpath, header, shop, chucking.stock):
-        setup = Setup(shop.machine, shop.material, tool, shop.costs, goal, holding)
-        cutters[tool.number] = Cutter(setup, guessed, unsized)
+        cutters[tool.number] = Cutter(held_setup(tool, shop, chucking, goal), guessed, unsized)
         if guessed:
             caution = "; its chip is not known, so it gains nothing in metal" if unsized else ""
             assumed.append(f"Tool {tool.number} is taken as: {tool.name}{caution}")
@@ -86,18 +90,9 @@ def adviser(
         stock_guessed=stock is None,
         assumptions=tuple(Diagnostic("info", "assumed", f"{note}.") for note in assumed),
     )
-    return made, shop.costs.machine_rate_per_h
-
-
-def _shop_notes(shop: Shop) -> Iterator[str]:
-    notes = {
-        "machine": "The spindle's power and torque, and the chuck, are those of {}",
-        "material": "The material is {}",
-        "costs": "The costs are those of {}",
-    }
-    for kind, note in notes.items():
-        if kind in shop.defaults:
-            yield f"{note.format(shop.defaults[kind])}; --{kind} changes it"
+    return made, LatheWork(
+        shop, chucking, {n: each.setup.tool for n, each in cutters.items()}, made
+    )
 
 
 def _goal(objective: str | Objective, assumed: list[str]) -> Objective:
@@ -113,8 +108,7 @@ def _header(reader: ProgramReader, table: Source, used: TimedMachine) -> Header:
     header = read_header(reader.source)
     comments = dict(header.tools)
     if table is not None:
-        inch = "G20" in used.motion.startup_code.upper()
-        listed = read_tool_table(Path(table), "inch" if inch else "mm")
+        listed = read_tool_table(Path(table), table_units(used))
         for number, radius_mm in listed.radii_mm.items():
             size = (
                 f"NOSE R{max(radius_mm, 0.1):.3f} {2 * radius_mm:.3f} MM" if radius_mm > 0 else ""
@@ -145,21 +139,27 @@ def _tools(
 ) -> Iterator[tuple[Tool, bool, bool]]:
     """Each with whether it is a guess, and whether even the size of its chip is."""
     hints = {number: _with_nose(comment) for number, comment in header.tools.items()}
-    guesser = Guesser(toolpath, hints, stock, None)
-    stations = {tool.number: tool for tool in shop.turret.tools if "tools" not in shop.defaults}
-    hole_guessed = False
-    for number in dict.fromkeys(toolpath.tool[toolpath.tool > 0].tolist()):
-        comment = header.tools.get(number, "")
-        known = described_tool(comment, shop.turret) or stations.get(number)
-        tool = known or _with_windows(guesser.tool(number))
-        if isinstance(tool, Drill) and not known:
-            hole_guessed |= figure(comment, "# ?MM") is None
+    guesser, given = Guesser(toolpath, hints, stock, None), "tools" not in shop.defaults
+    mounted, hole_guessed = (
+        mounted_tools(toolpath, header.tools, shop.turret, guesser, given=given),
+        False,
+    )
+    for number, (tool, origin) in mounted.items():
+        guessed = origin == "guess"
+        if isinstance(tool, Drill) and guessed:
+            hole_guessed |= figure(header.tools.get(number, ""), "# ?MM") is None
         inside = isinstance(tool, BoringBar | GroovingTool) and bool(tool.bar_diameter_mm)
-        unsized = (not known and not isinstance(tool, TurningTool)) or (inside and hole_guessed)
-        yield tool.model_copy(update={"number": number}), not known, unsized
+        unsized = (guessed and not isinstance(tool, TurningTool)) or (inside and hole_guessed)
+        tool = with_windows(tool) if guessed else tool
+        yield tool.model_copy(update={"number": number}), guessed, unsized
 
 
-def _with_windows(tool: Tool) -> Tool:
+def held_setup(tool: Tool, shop: Shop, chucking: Chucking, goal: Objective = LEAST_COST) -> Setup:
+    holding = Holding(chucking.grip_diameter_mm, shop.machine.chuck.min_grip_mm)
+    return Setup(shop.machine, shop.material, tool, shop.costs, goal, holding)
+
+
+def with_windows(tool: Tool) -> Tool:
     """A stand-in has a shape, but no feeds of its own."""
     if not isinstance(tool, InsertTool):
         return tool

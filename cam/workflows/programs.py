@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Literal
 
 from cam.diagnostics import ChiploadError
+from cam.gcode.compensation.tool_table import read_tool_table
 from cam.gcode.pointless import Pointless
 from cam.gcode.read import ProgramReader
+from cam.shop.load import load_turret
 from cam.shop.timed import TimedMachine, load_timed_machine
 from cam.shop.tools import (
     BoringBar,
@@ -20,6 +23,8 @@ from cam.shop.tools import (
 from cam.toolpath.model import Toolpath
 from cam.workflows.stored import StoredReader, stored_form
 
+Source = str | Path | None  # a preset's name or a file; None leaves it to the default
+Units = Literal["mm", "inch"]
 Opener = Callable[[Path], tuple[ProgramReader, TimedMachine]]
 
 _LINUXCNC_TIPS = {"right": 2, "left": 1, "inside": 3}
@@ -44,9 +49,19 @@ def open_program(
     reader.home_mm = used.motion.home_mm
     if reader.dialect.startswith("linuxcnc"):
         reader.startup_code = used.motion.startup_code
-    if tools is not None:
-        _give_radii(reader, tools, inch="G20" in used.motion.startup_code.upper())
+    if tools and is_tool_table(tools):
+        table = read_tool_table(Path(tools), table_units(used))
+        reader.tool_radii_mm, reader.tool_tips = table.radii_mm, table.tips
+    elif tools is not None:
+        give_tools(reader, load_turret(tools).tools)
     return reader, used
+
+
+def page_beside(program: Path) -> Path:
+    if (page := program.with_suffix(".html")).name.casefold() == program.name.casefold():
+        message = f"The program and its report would both be {page}. Give -o another ending."
+        raise ChiploadError("option", message)
+    return page
 
 
 def whole_toolpath(reader: ProgramReader, max_rows: int) -> Toolpath:
@@ -78,12 +93,11 @@ def _facing(tool: Tool) -> str:
     return tool.hand if isinstance(tool, TurningTool) else "right"
 
 
-def _give_radii(reader: ProgramReader, tools: str | Path, *, inch: bool) -> None:
-    from cam.gcode.compensation.tool_table import read_tool_table
-    from cam.shop.load import load_turret
+def is_tool_table(tools: Source) -> bool:
+    """Whether `tools` names a LinuxCNC tool table, and no tools file or preset."""
+    return tools is not None and Path(tools).suffix.lower() not in ("", ".toml")
 
-    if Path(tools).suffix.lower() in ("", ".toml"):
-        give_tools(reader, load_turret(tools).tools)
-    else:
-        table = read_tool_table(Path(tools), "inch" if inch else "mm")
-        reader.tool_radii_mm, reader.tool_tips = table.radii_mm, table.tips
+
+def table_units(used: TimedMachine) -> Units:
+    """A tool table is in the machine's own."""
+    return "inch" if "G20" in used.motion.startup_code.upper() else "mm"

@@ -3,11 +3,14 @@
 import math
 
 from cam.cutting.cut import Setup, chuck_pressure_bar, jaw_force_n
+from cam.milling.part import Block
 from cam.report.results import UsedTool
 from cam.report.tables import short, stock_text
 from cam.shop.tools import Drill, EndMill, GroovingTool, InsertTool, Tap, Tool
 from cam.turning.fixture import Fixture
 
+# So many of a header's first notes place the stock, on a lathe and on a mill.
+HOLDING_NOTES, STOCK_NOTES = 3, 2
 _SET_ON = {"face": "corner nearest the axis"}
 
 
@@ -26,6 +29,17 @@ def setup_notes(fixture: Fixture, held_as: str, setup: Setup) -> list[str]:
         f"Z0 is the finished face, {short(stock.front_mm)} mm inside the end",
         *machine_settings(setup),
         "X is a diameter. Nose radius is already compensated",
+    ]
+
+
+def stock_notes(block: Block, material: str) -> list[str]:
+    low, high = block.low, block.high
+    sizes = " x ".join(map(short, ((high - low).real, (high - low).imag, -block.bottom_z_mm)))
+    corners = " to ".join(f"X{short(corner.real)} Y{short(corner.imag)}" for corner in (low, high))
+    return [
+        f"Stock {material} block {sizes} mm",
+        f"Stock runs from {corners}, Z0 is its top",
+        "Cutter radius is already compensated. Use a spoil board",
     ]
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from cam.gcode.interpreter import MM_PER_INCH
 from cam.gcode.source import Source
+from cam.gcode.units import MM_PER_INCH
 
 Shape = Literal["flat", "ball", "cone", "drill", "tap"]
 

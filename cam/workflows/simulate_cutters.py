@@ -8,11 +8,14 @@ import numpy as np
 
 from cam.diagnostics import ChiploadError
 from cam.gcode.compensation.tool_table import read_tool_table
+from cam.gcode.units import MM_PER_INCH
 from cam.report.stock_result import ToolOrigin
 from cam.report.tables import short
 from cam.shop.load import load_turret
 from cam.shop.tools import Drill, EndMill, Tap
+from cam.timing.feeds import is_feed
 from cam.toolpath.model import Kind, Toolpath
+from cam.workflows.programs import Source, Units, is_tool_table
 from cam.workflows.simulate_comments import SIZES_MM, Comment, Described, comments_on, describe
 
 ASSUMED_MM = 6.0
@@ -32,13 +35,13 @@ def find_tools(
     toolpath: Toolpath,
     comments: list[Comment],
     unit_mm: float,
-    tools: str | Path | None = None,
-    table_unit_mm: float = 1.0,
+    tools: Source = None,
+    table_units: Units = "mm",
 ) -> dict[int, FoundTool]:
     """By number, for every row's tool; 0 is what is in the spindle before any change."""
-    listed, table = _given(tools, table_unit_mm)
+    listed, tabled = _listed(tools), dict(_tabled(tools, table_units))
     changes = np.flatnonzero(toolpath.kind == Kind.TOOL)
-    numbers = set(toolpath.tool[changes].tolist()) | set(toolpath.tool[_fed(toolpath)].tolist())
+    numbers = set(toolpath.tool[changes].tolist()) | set(toolpath.tool[is_feed(toolpath)].tolist())
     found = {}
     for number in sorted(numbers):
         own_first = sorted(changes.tolist(), key=lambda row: toolpath.tool[row] != number)
@@ -46,8 +49,8 @@ def find_tools(
         said = next(filter(None, (describe(text, unit_mm) for text in texts)), None)
         if number in listed:
             found[number] = FoundTool(listed[number], "tools")
-        elif number in table:
-            found[number] = _built(number, table[number], "tools", toolpath)
+        elif number in tabled:
+            found[number] = _built(number, tabled[number], "tools", toolpath)
         elif not number and len(listed) == 1:
             found[number] = FoundTool(next(iter(listed.values())), "tools")
         else:
@@ -55,27 +58,21 @@ def find_tools(
     return found
 
 
-def _fed(toolpath: Toolpath) -> np.typing.NDArray[np.bool_]:
-    return np.isin(toolpath.kind, (Kind.LINE, Kind.ARC, Kind.THREAD))
-
-
-def _given(
-    tools: str | Path | None, unit_mm: float
-) -> tuple[dict[int, Cutter], dict[int, Described]]:
-    if tools is None:
-        return {}, {}
-    if Path(tools).suffix.lower() not in ("", ".toml"):
-        return {}, dict(_table(Path(tools), unit_mm))
+def _listed(tools: Source) -> dict[int, Cutter]:
+    if tools is None or is_tool_table(tools):
+        return {}
     cutters = [tool for tool in load_turret(tools).tools if isinstance(tool, Cutter)]
     if not cutters:
         message = f"{tools} has no end mill, drill or tap. Give a mill's tools."
         raise ChiploadError("no-tool", message)
-    return {tool.number: tool for tool in cutters if tool.number or len(cutters) == 1}, {}
+    return {tool.number: tool for tool in cutters if tool.number or len(cutters) == 1}
 
 
-def _table(path: Path, unit_mm: float) -> Iterator[tuple[int, Described]]:
+def _tabled(tools: Source, units: Units) -> Iterator[tuple[int, Described]]:
     """D gives the size, unless it is only a wear offset; the comment gives the shape."""
-    table = read_tool_table(path, "mm" if unit_mm == 1 else "inch")
+    if not (tools and is_tool_table(tools)):
+        return
+    table, unit_mm = read_tool_table(Path(tools), units), MM_PER_INCH if units == "inch" else 1.0
     for number, radius_mm in table.radii_mm.items():
         text, size_mm = table.comments[number], 2 * radius_mm
         said = describe(text, unit_mm)
@@ -89,7 +86,7 @@ def _table(path: Path, unit_mm: float) -> Iterator[tuple[int, Described]]:
 
 def _built(number: int, said: Described | None, origin: ToolOrigin, path: Toolpath) -> FoundTool:
     """What the tool does in the program counts for more than what it is called."""
-    rows, label = _fed(path) & (path.tool == number), f"T{number}" if number else "The tool"
+    rows, label = is_feed(path) & (path.tool == number), f"T{number}" if number else "The tool"
     sideways = (path.end_mm[rows, :2] != path.begin_mm[rows, :2]).any()
     only_plunges = not (sideways or (path.kind[rows] == Kind.ARC).any())
     leads_mm = path.feed[rows & (path.kind == Kind.THREAD)]

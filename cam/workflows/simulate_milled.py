@@ -8,20 +8,20 @@ import numpy as np
 
 from cam.diagnostics import ChiploadError, Diagnostic
 from cam.drawing.read import read_drawing
-from cam.gcode.interpreter import MM_PER_INCH
 from cam.gcode.read import ProgramReader
 from cam.milling.check import MillCheck, check_program
 from cam.milling.classify import WorkZero, flat_sheet
-from cam.milling.engagement import track
+from cam.milling.engagement import Engagement, track
 from cam.milling.part import Block, FlatSheet
 from cam.report.results import MilledUncut, Simulation
-from cam.report.stock_result import CheckedSimulation, CheckedTool
+from cam.report.stock_result import UNCUT_LISTED, CheckedSimulation, CheckedTool
 from cam.report.tables import short
 from cam.shop.load import load_material
 from cam.shop.stock import parse_stock
 from cam.shop.timed import TimedMachine
 from cam.toolpath.model import Kind, Toolpath
-from cam.workflows.programs import Opener, whole_toolpath
+from cam.workflows.milled_uncut import milled_uncut
+from cam.workflows.programs import Opener, table_units, whole_toolpath
 from cam.workflows.read_back import seconds_by_row
 from cam.workflows.simulate_block import BlockPlacing, place_block
 from cam.workflows.simulate_comments import read_comments
@@ -29,7 +29,6 @@ from cam.workflows.simulate_cutters import FoundTool, find_tools
 
 MAX_ROWS = 1_000_000
 _HOME_CLEAR_MM = 50.0
-_LEFT_LISTED = 10
 _ORIGINS: tuple[WorkZero, ...] = ("drawing", "corner", "centre")
 
 
@@ -56,12 +55,23 @@ class MillSetup:
     assumed: tuple[str, ...]
 
 
-def set_up(program: Path, job: BlockJob) -> MillSetup:
+@dataclass(frozen=True)
+class MillRun:
+    setup: MillSetup
+    sheet: FlatSheet | None
+    cut: Engagement
+    check: MillCheck
+
+    @property
+    def toolpath(self) -> Toolpath:
+        return self.setup.toolpath
+
+
+def _set_up(program: Path, job: BlockJob) -> MillSetup:
     """Reads twice: compensation needs the tools, and home must lie clear of the block."""
     size, (reader, used) = parse_stock(str(job.stock), "mill"), job.open_program(program)
     toolpath, (comments, unit_mm) = _read(reader), read_comments(reader.source)
-    table_unit_mm = MM_PER_INCH if "G20" in used.motion.startup_code.upper() else 1.0
-    tools = find_tools(toolpath, comments, unit_mm, job.tools, table_unit_mm)
+    tools = find_tools(toolpath, comments, unit_mm, job.tools, table_units(used))
     widest_mm = max((each.tool.diameter_mm for each in tools.values()), default=0.0)
     block, assumed = place_block(size, toolpath, comments, job.placing, widest_mm)
     assumed += [note for each in tools.values() for note in each.assumptions]
@@ -100,22 +110,22 @@ def _read(reader: ProgramReader) -> Toolpath:
     return toolpath
 
 
-def with_block_check(timed: Simulation, job: BlockJob) -> CheckedSimulation:
+def with_block_check(timed: Simulation, job: BlockJob) -> tuple[CheckedSimulation, MillRun]:
     density = None if job.material is None else load_material(job.material).properties.density_kg_m3
-    setup = set_up(Path(timed.input), job)
+    setup = _set_up(Path(timed.input), job)
     sheet, placed = _sheet(job, setup)
     used, toolpath = setup.machine, setup.toolpath
     tools = [each.tool.model_copy(update={"number": n}) for n, each in setup.tools.items()]
     cut = track(toolpath, setup.block, tools)
     check = check_program(toolpath, sheet, setup.block, tools, motion=used.motion, engagement=cut)
     in_metal_s = float(seconds_by_row(toolpath, used.motion, used.max_rpm) @ check.in_metal)
-    uncut, removed_mm3 = tuple(_uncut(check)), float(cut.volume_mm3.sum())
+    uncut, removed_mm3 = milled_uncut(check), float(cut.volume_mm3.sum())
     doubts = (*_unfinished(uncut, in_metal_s), *_doubts(check, setup))
     changed = {
         "diagnostics": (*timed.diagnostics, *check.diagnostics, *doubts),
         "complete": timed.complete and not doubts,
     }
-    return CheckedSimulation(
+    result = CheckedSimulation(
         **vars(timed) | changed,
         verified=check.verified and timed.complete and in_metal_s > 0,
         max_gouge_mm=check.max_gouge_mm if sheet else None,
@@ -130,6 +140,7 @@ def with_block_check(timed: Simulation, job: BlockJob) -> CheckedSimulation:
         ),
         assumptions=(*setup.assumed, *placed, "The block lies on the table, without clamps"),
     )
+    return result, MillRun(setup, sheet, cut, check)
 
 
 def _sheet(job: BlockJob, setup: MillSetup) -> tuple[FlatSheet | None, list[str]]:
@@ -163,18 +174,11 @@ def _likeliest_origin(drawn: FlatSheet, toolpath: Toolpath) -> str:
     return min(zip(_ORIGINS, middles, strict=True), key=lambda way: abs(way[1] - middle))[0]
 
 
-def _uncut(check: MillCheck) -> Iterator[MilledUncut]:
-    for left in check.leftovers:
-        if not left.in_corner:
-            at_mm = left.place.real, left.place.imag
-            yield MilledUncut(at_mm=at_mm, thickness_mm=left.thickness_mm, what=left.kind)
-
-
 def _unfinished(uncut: tuple[MilledUncut, ...], in_metal_s: float) -> Iterator[Diagnostic]:
     if not in_metal_s:
         message = "The program never cuts the block. Check --stock-face, --stock-corner and units."
         yield Diagnostic("warning", "no-cut", message)
-    for left in uncut[:_LEFT_LISTED]:
+    for left in uncut[:UNCUT_LISTED]:
         message = (
             f"Material is left at X{left.at_mm[0]:z.2f} Y{left.at_mm[1]:z.2f}, up to "
             f"{left.thickness_mm:.2f} mm thick. Unless it is a tab, finish it separately."

@@ -15,7 +15,7 @@ from cam.drawing.profile import Profile
 from cam.drawing.read import read_profile
 from cam.gcode.read import ProgramReader
 from cam.report.results import Simulation, Uncut
-from cam.report.stock_result import CheckedSimulation, CheckedTool, ToolOrigin
+from cam.report.stock_result import UNCUT_LISTED, CheckedSimulation, CheckedTool
 from cam.shop.load import load_machine, load_material, load_turret
 from cam.shop.machine import Machine
 from cam.shop.machine_source import DEFAULT_MACHINE, read_machine
@@ -26,17 +26,15 @@ from cam.turning.check import StockCheck, check_program
 from cam.turning.chucking import Chucking
 from cam.turning.deviation import PartSurface
 from cam.turning.legs import refuse_unless_turning
-from cam.workflows.programs import Opener, give_tools, whole_toolpath
+from cam.workflows.programs import Opener, give_tools, is_tool_table, whole_toolpath
 from cam.workflows.read_back import seconds_by_row
 from cam.workflows.simulate_guess import Guesser
-from cam.workflows.simulate_header import Header, described_tool, read_header
+from cam.workflows.simulate_header import Header, read_header
 from cam.workflows.simulate_setup import Placing, chucking_of, placed, read_stock
+from cam.workflows.simulate_turret import Mounted, mounted_tools, with_tool_post
 
 MAX_ROWS = 200_000
 _HOME_CLEAR_MM = 100.0
-_LEFT_LISTED = 10
-
-Mounted = dict[int, tuple[Tool, ToolOrigin]]
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,7 @@ class StockJob:
 
 
 @dataclass(frozen=True)
-class _Run:
+class LatheRun:
     toolpath: Toolpath
     header: Header
     chucking: Chucking
@@ -62,7 +60,7 @@ class _Run:
     assumed: list[str]
 
 
-def with_stock_check(timed: Simulation, job: StockJob) -> CheckedSimulation:
+def with_stock_check(timed: Simulation, job: StockJob) -> tuple[CheckedSimulation, LatheRun]:
     density = None if job.material is None else load_material(job.material).properties.density_kg_m3
     run = _run(Path(timed.input), job)
     check, used = run.check, job.open_program(Path(timed.input))[1]
@@ -74,7 +72,7 @@ def with_stock_check(timed: Simulation, job: StockJob) -> CheckedSimulation:
         "diagnostics": timed.diagnostics + check.diagnostics + unfinished,
         "complete": timed.complete and all(found.severity == "info" for found in unfinished),
     }
-    return CheckedSimulation(
+    result = CheckedSimulation(
         **vars(timed) | changed,
         verified=check.verified and timed.complete and in_metal_s > 0,
         max_gouge_mm=check.max_gouge_mm if run.profile else None,
@@ -92,13 +90,14 @@ def with_stock_check(timed: Simulation, job: StockJob) -> CheckedSimulation:
         ),
         assumptions=(*run.assumed, "There is no tailstock"),
     )
+    return result, run
 
 
 def _volume_mm3(section: BaseGeometry) -> float:
     return float(math.tau * section.centroid.y * section.area) if section.area else 0.0
 
 
-def _run(program: Path, job: StockJob) -> _Run:
+def _run(program: Path, job: StockJob) -> LatheRun:
     """The drawing may lie either way round: the way that the program matches better counts."""
     header = read_header(job.open_program(program)[0].source)
     stock = read_stock(job.stock)
@@ -113,7 +112,7 @@ def _run(program: Path, job: StockJob) -> _Run:
     return run
 
 
-def _misfit(run: _Run) -> float:
+def _misfit(run: LatheRun) -> float:
     """In mm2. What is cut away wrongly weighs more than what is left for another setup."""
     if run.profile is None:
         return 0.0
@@ -122,7 +121,7 @@ def _misfit(run: _Run) -> float:
     return float(left_mm2 + (0 if run.check.verified else 1 + 10 * missing.area))
 
 
-def _second_setup(program: Path, header: Header, job: StockJob) -> _Run:
+def _second_setup(program: Path, header: Header, job: StockJob) -> LatheRun:
     if job.first_setup is None:
         raise ChiploadError(
             "second-setup",
@@ -149,7 +148,7 @@ def _second_setup(program: Path, header: Header, job: StockJob) -> _Run:
 
 def _checked(
     program: Path, header: Header, stock: Bar | BaseGeometry, profile: Profile | None, job: StockJob
-) -> _Run:
+) -> LatheRun:
     reader, used = job.open_program(program)
     lathe = _lathe(job.machine)
     toolpath, part = _read(reader), PartSurface(profile).area if profile else None
@@ -165,7 +164,7 @@ def _checked(
     spindle = np.where(either_way, np.abs(toolpath.spindle), toolpath.spindle)
     seen = replace(toolpath, spindle=spindle)
     check = check_program(seen, profile, chucking, tools, used.motion, guessed=guessed)
-    return _Run(toolpath, header, chucking, profile, mounted, check, assumed)
+    return LatheRun(toolpath, header, chucking, profile, mounted, check, assumed)
 
 
 def _read_again(
@@ -198,28 +197,16 @@ def _lathe(machine: str | Path | None) -> Machine:
 def _read(reader: ProgramReader) -> Toolpath:
     toolpath = whole_toolpath(reader, MAX_ROWS)
     refuse_unless_turning(toolpath)
-    if toolpath.tool.any():
-        return toolpath
-    return replace(toolpath, tool=np.ones_like(toolpath.tool))  # whatever is in the tool post
+    return with_tool_post(toolpath)
 
 
 def _mounted(toolpath: Toolpath, header: Header, job: StockJob, guesser: Guesser) -> Mounted:
-    """A comment of ours comes before the number, since a crib tool may take any station."""
-    given = job.tools is not None and Path(job.tools).suffix.lower() in ("", ".toml")
-    turret = load_turret(job.tools if given and job.tools else _lathe(job.machine).tools)
-    stations = {tool.number: tool for tool in turret.tools if given}
-    mounted: Mounted = {}
-    for number in dict.fromkeys(toolpath.tool[toolpath.tool > 0].tolist()):
-        if tool := described_tool(header.tools.get(number, ""), turret):
-            mounted[number] = tool.model_copy(update={"number": number}), "comment"
-        elif number in stations:
-            mounted[number] = stations[number], "tools"
-        else:
-            mounted[number] = guesser.tool(number), "guess"
-    return mounted
+    given = None if is_tool_table(job.tools) else job.tools
+    turret = load_turret(given or _lathe(job.machine).tools)
+    return mounted_tools(toolpath, header.tools, turret, guesser, given=given is not None)
 
 
-def _unfinished(run: _Run, in_metal_s: float) -> Iterator[Diagnostic]:
+def _unfinished(run: LatheRun, in_metal_s: float) -> Iterator[Diagnostic]:
     if not in_metal_s:
         message = "The program never cuts the stock. Check --stock, --stock-face and the units."
         yield Diagnostic("warning", "no-cut", message)
@@ -233,7 +220,7 @@ def _unfinished(run: _Run, in_metal_s: float) -> Iterator[Diagnostic]:
         )
         for left in check.leftovers
         if not left.in_corner
-    ][:_LEFT_LISTED]
+    ][:UNCUT_LISTED]
     missed = (thread for thread in threads if thread not in check.threads_cut)
     found += [("uncut", f"{each.name} is not cut to full depth and length.") for each in missed]
     if not check.parted_off:

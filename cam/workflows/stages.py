@@ -20,7 +20,7 @@ from cam.workflows.paths import PathLike, output_path, protect_inputs
 from cam.workflows.read_back import read_posted, refuse_errors, seconds_by_row
 from cam.workflows.request import Request
 from cam.workflows.saved_job import MilledJob, TurnedJob, job_from_json, job_to_json
-from cam.workflows.setup_notes import tool_text
+from cam.workflows.setup_notes import stock_notes, tool_text
 from cam.workflows.turned_result import turned_conversion
 
 Stage = Literal["features", "operations", "toolpath"]
@@ -30,7 +30,7 @@ _OPERATION_KEYS = ("input", "part", "stock", "setups", "tools", "operations", "c
 
 
 def save_stage(
-    drawing: PathLike, stage: Stage, output: PathLike | None = None, **options: Unpack[Options]
+    drawing: PathLike, output: PathLike | None = None, *, stage: Stage, **options: Unpack[Options]
 ) -> SavedStage:
     """Convert as far as `stage` and write that as JSON, a toolpath file for each setup."""
     source, request = Path(drawing), Request.of(options)
@@ -117,7 +117,7 @@ def _saved_milled(made: MilledProgram, title: str, complete: bool) -> Saved:
         overcuts=tuple(each.wkt for each in plan.overcuts),
     )
     names = {number: tool_text(tool) for number, tool in plan.tools.items()}
-    notes = tuple(milled.stock_notes(plan, made.shop))
+    notes = tuple(stock_notes(plan.block, made.shop.material.name))
     return Saved(made.fed.toolpath, title, notes, names, job_to_json(keys))
 
 

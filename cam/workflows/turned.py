@@ -35,7 +35,7 @@ _CHORD_ERROR_MM = 0.0003
 
 
 def convert_turned(
-    opened: Opened, output: PathLike | None, request: Request, *, picture: bool
+    opened: Opened, output: PathLike | None, request: Request, *, picture: bool, report: bool
 ) -> tuple[Conversion, dict[Path, str]]:
     """The result, and the text of each file that it names."""
     setups = make_turned(opened, request)
@@ -46,7 +46,13 @@ def convert_turned(
     for path, (job, program, check) in zip(pictures, setups, strict=False):
         held = job.planned.fixture.profile, job.chucking
         files[path] = toolpath_svg(*held, program.read_back, check)
-    return turned_conversion(opened, request, setups, paths, pictures), files
+    result = turned_conversion(opened, request, setups, paths, pictures)
+    if not report:
+        return result, files
+    from cam.workflows.report_program import with_report
+    from cam.workflows.report_turned import turned_page
+
+    return with_report(result, files, turned_page(result, setups))
 
 
 def make_turned(opened: Opened, request: Request) -> list[CheckedSetup]:

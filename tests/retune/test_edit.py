@@ -1,12 +1,14 @@
 """The edits, under hand-made advice: twice the feed, and on request air for half of each move."""
 
 import codecs
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from cam import ChiploadError, optimize
 from cam.retune.advice import Advice, Loads
+from cam.shop.load import load_shop
 from cam.toolpath.model import Kind
 from cam.workflows import optimize as workflow
 
@@ -33,11 +35,14 @@ class Doubling:
         return Loads(path.feed, path.feed, {1: 0.1}, 60.0, 2.0, ())
 
 
+WORK = SimpleNamespace(shop=load_shop())  # at 60 an hour
+
+
 @pytest.fixture
 def edit(tmp_path, monkeypatch):
     def run(text, dialect="fanuc-lathe", air=False, speed=1.0):
         monkeypatch.setattr(
-            workflow, "_adviser", lambda _, path, *rest: (Doubling(path, air, speed), 60.0)
+            workflow, "_adviser", lambda _, path, *rest: (Doubling(path, air, speed), WORK)
         )
         (tmp_path / "in.nc").write_bytes(text if isinstance(text, bytes) else text.encode())
         run.result = optimize(tmp_path / "in.nc", tmp_path / "out.nc", dialect=dialect)

@@ -45,8 +45,8 @@ class Kienzle:
     def loads(self, toolpath):
         force_n = 4000 * toolpath.feed**0.75 * CUTS
         over = toolpath.line[force_n > LIMIT_N + 1e-6].tolist()
-        broken = tuple(Diagnostic("warning", "limit", "Over the power.", line) for line in over)
-        return Loads(force_n, force_n * pi * 0.06 * RPM / 60_000, {}, 0, 0, broken)
+        broken = tuple(Diagnostic("warning", "limit", "Too much.", line) for line in over)
+        return Loads(force_n, force_n * pi * 0.06 * RPM / 60_000, {}, 0, 0, broken, broken)
 
 
 def write(path, by_pass, head="power_kw", offset_s=7.3, scale=1.04, by_line=False):

@@ -18,7 +18,7 @@ def test_a_saved_toolpath_goes_on_to_the_same_programs(name, samples, here):
 
 
 def test_a_toolpath_that_does_not_fit_its_saved_stock_is_refused(samples, here):
-    (path,) = cam.save_stage(samples / "shaft.dxf", "toolpath").saved
+    (path,) = cam.save_stage(samples / "shaft.dxf", stage="toolpath").saved
     keys = json.loads((here / path).read_text(encoding="utf-8"))
     keys["job"]["jaws_z_mm"] += 20
     (here / path).write_text(json.dumps(keys), encoding="utf-8")

@@ -28,5 +28,5 @@ def convert_any(
     from cam.workflows.stages import resume, save_stage
 
     if stop_after:
-        return save_stage(source, stop_after, output, **options)
+        return save_stage(source, output, stage=stop_after, **options)
     return resume(source, output, **options)

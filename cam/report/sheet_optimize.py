@@ -1,0 +1,96 @@
+"""The sheet of an optimisation: before and after."""
+
+from collections import Counter
+from collections.abc import Iterator
+from math import inf
+
+from cam.report.optimize_result import Optimization, change_words
+from cam.report.page.model import Compared, Fact, Page, Program, Table
+from cam.report.sheet import times_table, tools_table
+from cam.report.tables import clock
+from cam.shop.load import MillShop, Shop
+from cam.timing.cycle import CycleTime
+
+_MOST_CHANGES = 100  # in the table; the program shows them all
+
+
+def optimization_page(
+    result: Optimization,
+    programs: tuple[Program, Program],
+    times: tuple[CycleTime, CycleTime],
+    shop: Shop | MillShop,
+) -> Page:
+    state = "No limit is broken." if result.complete else "A limit is STILL BROKEN."
+    tables = (
+        tools_table(programs, [1]),
+        times_table({each.label: time for each, time in zip(programs, times, strict=True)}),
+        _reasons_table(result),
+        _changes_table(result),
+    )
+    return Page(
+        job="optimize",
+        title=programs[0].name,
+        verdict="good" if result.complete else "incomplete",
+        verdict_text=(
+            f"The new text was read back, and has the same path and threads. {state} "
+            "Collisions and gouges are not checked here."
+        ),
+        figures=_figures(result),
+        facts=(
+            Fact("Written to", programs[1].name),
+            Fact("Dialect", result.dialect),
+            Fact("Machine", result.machine),
+            Fact("Material", shop.material.name, "default" * ("material" in shop.defaults)),
+            Fact("Costs", f"{shop.costs.name}, {shop.costs.machine_rate_per_h:g} an hour"),
+        ),
+        programs=programs,
+        compared=tuple(_compared(result)),
+        tables=tuple(each for each in tables if each.rows),
+        diagnostics=[found for found in result.diagnostics if not found.line],
+    )
+
+
+def _figures(result: Optimization) -> list[Fact]:
+    before, after = result.before, result.after
+    return [
+        Fact("Cycle time", clock(after.cycle_time_s), f"was {clock(before.cycle_time_s)}"),
+        Fact("Cost", f"{after.cost:.2f}", f"was {before.cost:.2f}"),
+        Fact("Peak force", f"{after.peak_force_n:.0f} N", f"was {before.peak_force_n:.0f} N"),
+        Fact("Lines changed", str(len({change.line for change in result.changes}))),
+    ]
+
+
+def _compared(result: Optimization) -> Iterator[Compared]:
+    before, after = result.before, result.after
+    yield Compared("Cycle time", before.cycle_time_s, after.cycle_time_s, "s")
+    yield Compared("Cost, with edges", before.cost, after.cost)
+    yield Compared("Peak force", before.peak_force_n, after.peak_force_n, "N", "neither")
+    yield Compared("Peak power", before.peak_power_kw, after.peak_power_kw, "kW", "neither")
+    for tool, parts in before.parts_per_edge.items():
+        if (now := after.parts_per_edge.get(tool, inf)) < inf:
+            yield Compared(f"Parts per edge, T{tool}", parts, now, better="higher")
+
+
+def _reasons_table(result: Optimization) -> Table:
+    raised, lowered = Counter[str](), Counter[str]()
+    for change in result.changes:
+        for value, reason in zip(change.after, change.reasons, strict=True):
+            raised[reason] += value > change.before
+            lowered[reason] += value < change.before
+    rows = [
+        (why, str(raised[why]), str(lowered[why])) for why, _ in (raised + lowered).most_common()
+    ]
+    return Table(
+        "Reasons for the changes", ("What sets the new value", ">Raised", ">Lowered"), rows
+    )
+
+
+def _changes_table(result: Optimization) -> Table:
+    shown, more = result.changes[:_MOST_CHANGES], len(result.changes) - _MOST_CHANGES
+    return Table(
+        "Changes",
+        (">Line", "Change"),
+        [(str(change.line), change_words(change)) for change in shown],
+        note=f"{more:,} more are marked in the program." * (more > 0),
+        links=[(0, change.line) for change in shown],
+    )

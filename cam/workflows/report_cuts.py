@@ -1,0 +1,147 @@
+"""Force, power and the cuts to show, for a toolpath that has been cut out of its stock."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from cam.cutting.mill_loads import Bites
+from cam.cutting.turning import evaluate
+from cam.milling.feeds import bites_of
+from cam.report.cut_details import limit_words, milled_detail, turned_detail
+from cam.report.page.model import CutDetail
+from cam.retune.milled_cut import MilledCut
+from cam.retune.milled_loads import MilledRun, loads_of, runs_of
+from cam.retune.turned import TurnedAdviser, TurnedRun
+from cam.shop.machine import Spindle
+from cam.shop.tools import EndMill
+from cam.toolpath.measure import Flags, Indices
+from cam.toolpath.model import Floats, Toolpath
+
+MOST_CUTS = 200  # of a program; beyond that, ever less similar blocks share one diagram
+_FINEST_STEP = 0.1  # of the logarithm of a depth, a width, a feed or a speed
+_COARSEST_STEP = 30.0
+
+
+@dataclass(frozen=True)
+class Worked:
+    """As the fields of a report's Program."""
+
+    force_n: Floats | None = None
+    power_kw: Floats | None = None
+    power_limit_kw: float | None = None
+    cuts: Sequence[CutDetail] = ()
+    cut: Indices | None = None
+
+    def fields(self) -> dict[str, Any]:
+        return vars(self)
+
+
+def power_limit_kw(spindle: Spindle, gear: int | None = None) -> float:
+    return spindle.efficiency * (spindle.in_gear(gear).power_kw or spindle.power_kw)
+
+
+def turned_work(adviser: TurnedAdviser, path: Toolpath) -> Worked:
+    """`path` is the adviser's own, or the same with other feeds and speeds."""
+    loads, runs = adviser.loads(path), list(adviser.runs(path))
+    if not runs:
+        return Worked(loads.force_n, loads.power_kw)
+    stretches = []
+    for run in runs:
+        cutting, feed, speed = run.cutting, run.feed_mm_rev, run.speed_m_min
+        sizes = np.hstack([cutting.process.depth_mm, feed, speed, cutting.diameter_mm[:, None]])
+        force_n = cutting.process.force_n.at(feed, speed)[:, 0]
+        stretches.append(_Stretches(run.row, force_n, sizes, partial(_turned, run)))
+    limit_kw = power_limit_kw(runs[0].cutting.cutter.setup.machine.spindle)
+    return Worked(loads.force_n, loads.power_kw, limit_kw, *_shown(path, stretches))
+
+
+def milled_work(cut: MilledCut, path: Toolpath, finishing: Collection[int] = ()) -> Worked:
+    """`path` is as in `turned_work`. `finishing` holds indices of its operations."""
+    loads, runs = loads_of(cut, path), list(runs_of(cut, path))
+    if not runs:
+        return Worked(loads.force_n, loads.power_kw)
+    stretches = []
+    for run in runs:
+        found, finishes = cut.found, np.isin(path.operation[run.row], list(finishing))
+        engaged = (column[run.piece] for column in (found.depth_mm, found.width_mm))
+        sizes = np.column_stack([*engaged, run.feed_mm_min, run.rpm])
+        sizes[:, :2] *= isinstance(run.tool.duty.tool, EndMill)
+        stretches.append(
+            _Stretches(run.row, run.force_n, sizes, partial(_milled, cut, run, finishes))
+        )
+    limit_kw = power_limit_kw(runs[0].tool.duty.shop.machine.spindle)
+    return Worked(loads.force_n, loads.power_kw, limit_kw, *_shown(path, stretches))
+
+
+@dataclass(frozen=True)
+class _Stretches:
+    """The short stretches of one tool that are in metal."""
+
+    row: Indices
+    force_n: Floats
+    sizes: Floats  # a column for each figure in which like cuts agree
+    detail: Callable[[int, str], CutDetail]  # of one of them, under a title
+
+
+def _shown(path: Toolpath, tools: Sequence[_Stretches]) -> tuple[list[CutDetail], Indices]:
+    """Each row is shown at its heaviest stretch, and like rows by the heaviest of them."""
+    row, force_n, sizes = (
+        np.concatenate([getattr(each, name) for each in tools])
+        for name in ("row", "force_n", "sizes")
+    )
+    heavy_first = np.argsort(-force_n, kind="stable")
+    kept = heavy_first[np.sort(np.unique(row[heavy_first], return_index=True)[1])]
+    first, group = _like(np.column_stack([path.tool, path.operation])[row[kept]], sizes[kept])
+    order = np.argsort(row[kept[first]])
+    cut = np.full(len(path), -1)
+    cut[row[kept]] = np.argsort(order)[group]
+    starts = np.cumsum([0, *(len(each.row) for each in tools)])
+    details = []
+    for index, count in zip(kept[first[order]], np.bincount(group)[order].tolist(), strict=True):
+        tool = int(np.searchsorted(starts, index, side="right")) - 1
+        details.append(tools[tool].detail(index - starts[tool], _title(path, row[index], count)))
+    return details, cut
+
+
+def _like(kinds: Indices, sizes: Floats) -> tuple[Indices, Indices]:
+    """The first entry of each group, and each entry's group."""
+    step, logs = _FINEST_STEP, np.log(np.maximum(sizes, 0.01))
+    while True:
+        group = np.zeros(len(kinds), np.intp)
+        for column in (*kinds[:, : 1 + (step < _COARSEST_STEP)].T, *np.rint(logs / step).T):
+            column = (column - column.min()).astype(np.intp)
+            keys = group * (column.max() + 1) + column
+            _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+        if len(first) <= MOST_CUTS or step >= _COARSEST_STEP:
+            return first, group
+        step *= 2
+
+
+def _title(path: Toolpath, row: int, count: int) -> str:
+    index = path.operation[row]
+    name = path.operations[index] if index >= 0 else f"T{path.tool[row]}"
+    return f"{name}, line {path.line[row]}" + f": the heaviest of {count} like moves" * (count > 1)
+
+
+def _turned(run: TurnedRun, index: int, title: str) -> CutDetail:
+    cutting, cut = run.cutting, run.cutting.cuts[index]
+    feed, speed = float(run.feed_mm_rev[index, 0]), float(run.speed_m_min[index, 0])
+    shares: dict[str, float] = {}
+    for limit in cutting.ceilings:
+        taken = limit.share(run.feed_mm_rev, run.speed_m_min)[index, 0]
+        shares[limit.name] = max(float(taken), shares.get(limit.name, 0.0))
+    chosen = replace(
+        evaluate(cut, speed, feed, cutting.cutter.setup), limited_by=limit_words(shares)
+    )
+    return turned_detail(title, cut, cutting.cutter.setup, chosen, firm=shares)
+
+
+def _milled(cut: MilledCut, run: MilledRun, finishes: Flags, index: int, title: str) -> CutDetail:
+    duty, own = replace(run.tool.duty, finishing=bool(finishes[index])), slice(index, index + 1)
+    bite: Bites = run.tool.loads.bites.take(run.bite[own])
+    if isinstance(duty.tool, EndMill):  # its own engagement, not the heaviest of its kind
+        bite = bites_of(cut.path, cut.shapes, cut.found, run.piece[own], duty.tool.diameter_mm / 2)
+    return milled_detail(title, duty, bite, float(run.rpm[index]), float(run.feed_mm_min[index]))

@@ -1,0 +1,76 @@
+"""What every report does with a program: its text, its blocks in words, and the page's file."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from cam.diagnostics import ChiploadError
+from cam.gcode.block import Block
+from cam.gcode.read import ProgramReader
+from cam.report.block_words import Actions, code_words
+from cam.report.page.model import Page
+from cam.report.page.render import report_html
+from cam.report.results import Conversion
+from cam.toolpath.model import Kind, Toolpath
+from cam.workflows.programs import page_beside
+
+_MOST_BLOCKS = 100_000  # of those off the fast path; a loop has said all long before
+_MOST_SECTIONS = 200
+_COMMENT = re.compile(r"(?:N\d+)? *(?:\( *(\w[^()]{0,60}?) *\)|; *(\w.{0,60}?)) *;?")
+
+
+def with_report(
+    result: Conversion, files: dict[Path, str], page: Page
+) -> tuple[Conversion, dict[Path, str]]:
+    path = page_beside(Path(result.programs[0]))
+    return replace(result, report=str(path)), files | {path: report_html(page)}
+
+
+def page_bytes(page: Page) -> bytes:
+    return report_html(page).encode(errors="replace")  # a file's name need not be Unicode
+
+
+def program_text(reader: ProgramReader) -> str:
+    return "\n".join(reader.source.pages()) + "\n"
+
+
+def with_sections(toolpath: Toolpath, text: str) -> Toolpath:
+    """Anyone's program gets an operation for each tool change, named by a comment above it."""
+    changes = np.flatnonzero(toolpath.kind == Kind.TOOL)
+    if toolpath.operations or not 0 < len(changes) <= _MOST_SECTIONS:
+        return toolpath
+    lines = text.split("\n", int(toolpath.line[changes].max()))
+    names = []
+    for tool, line in zip(toolpath.tool[changes], toolpath.line[changes], strict=True):
+        above = (_COMMENT.fullmatch(each) for each in lines[max(line - 3, 0) : line - 1][::-1])
+        said = next((found[1] or found[2] for found in above if found), "")
+        names.append(f"T{tool} {said}".strip())
+    section = np.cumsum(toolpath.kind == Kind.TOOL, dtype=np.int32) - 1
+    return replace(toolpath, operation=section, operations=tuple(names))
+
+
+def explained(reader: ProgramReader, toolpath: Toolpath) -> dict[int, str]:
+    """By line, what its rows do not say. Reads the program again."""
+    firsts: dict[int, Actions] = {}
+    blocks = 0
+
+    def observe(block: Block, actions: Actions) -> None:
+        nonlocal blocks
+        firsts.setdefault(block.line, actions)  # a later one is a loop's, or another file's
+        blocks += 1
+
+    reader.observer, reader.observe_all = observe, len(reader.source) < _MOST_BLOCKS // 10
+    with suppress(ChiploadError):  # the reading that counts has passed, with its tools' radii
+        for _ in reader:
+            if blocks > _MOST_BLOCKS:
+                break
+    reader.observer = None
+    lines = sorted(line for line in firsts if 0 < line <= len(reader.source))
+    words = {
+        line: code_words(firsts[line], reader.source.line(line - 1), has_rows=has_rows)
+        for line, has_rows in zip(lines, np.isin(lines, toolpath.line).tolist(), strict=True)
+    }
+    return {line: "; ".join(dict.fromkeys(said)) for line, said in words.items() if said}
