@@ -42,7 +42,7 @@ def run_and_tell(run: Callable[..., Batch], *, json: bool) -> NoReturn:
 
     try:
         with refusals(), _progress_bar() as advance:
-            batch = run(on_result=tell, on_progress=advance)
+            batch = run(on_result=tell, progress=advance)
     except KeyboardInterrupt:
         print("chipload: stopped. The same command goes on from here.", file=sys.stderr)
         raise Exit(_INTERRUPTED) from None

@@ -82,12 +82,10 @@ class Cluster:
         return returned
 
     def _wait_for(self, future: Any) -> None:
-        from distributed import wait
-
         staffed_s = time.monotonic()
         while not future.done():
             try:
-                wait(future, timeout=_POLL_S)
+                future.exception(timeout=_POLL_S)
             except TimeoutError:
                 if self._stopping.is_set():
                     raise _TaskError("interrupted", "The batch was stopped.") from None

@@ -41,7 +41,7 @@ class Running(TypedDict, total=False):
     scheduler: str | None
     force: bool
     on_result: Callable[[BatchRow, dict[str, Any]], None] | None  # with the keys of --json
-    on_progress: Callable[[int, int], None] | None  # inputs finished, and in all
+    progress: Callable[[int, int], None] | None  # inputs finished, and in all
 
 
 class Runner(Protocol):
@@ -78,9 +78,7 @@ def run_batch(
         folder = Path(stack.enter_context(TemporaryDirectory()) if output is None else output)
         ledger = Ledger(folder, job, (task.source for task in tasks))
         work = _Work(runner, ledger, limits, force=how.get("force", False))
-        finished = stack.enter_context(
-            closing(_in_order(work, tasks, width, how.get("on_progress")))
-        )
+        finished = stack.enter_context(closing(_in_order(work, tasks, width, how.get("progress"))))
         rows = []
         for task, done in zip(tasks, finished, strict=True):
             keys = _keys(task, done.reply, folder)

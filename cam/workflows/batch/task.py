@@ -14,6 +14,7 @@ from cam.diagnostics import ChiploadError, Diagnostic
 JobName = Literal["convert", "simulate"]
 
 OUTPUT_MARK = "<output>/"  # stands for the output folder in a reply
+_OFF_BY_DEFAULT = ("report", "picture", "csv", "block_skip")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,11 +61,11 @@ def refused_keys(job: JobName, options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Without what was left out, and with paths as text that no preset's name can match."""
+    """Without what changes nothing, and with paths as text that no preset's name can match."""
     return {
         key: _path_text(Path(value)) if isinstance(value, os.PathLike) else value
         for key, value in options.items()
-        if value is not None
+        if value not in (None, {}) and (value or key not in _OFF_BY_DEFAULT)
     }
 
 

@@ -1,5 +1,6 @@
 """The worker process: it takes tasks on standard input and answers on standard output."""
 
+import gc
 import json
 import os
 import pickle
@@ -38,6 +39,9 @@ def main() -> None:
             os.chdir(working_folder)
             answer = _run(task, scratch)
             os.chdir(home)  # Windows cannot delete a folder that is in use
+            if not gc.get_freeze_count():  # or each full collection walks the libraries again
+                gc.collect()
+                gc.freeze()
     except (EOFError, pickle.UnpicklingError, OSError):  # the batch has gone
         os._exit(0)
 
