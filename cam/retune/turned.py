@@ -121,6 +121,9 @@ class TurnedAdviser:
         row = rows[number - 1]
         own, index = pieces.row == row, np.flatnonzero(metal & (pieces.row == row))
         cutting = Cutting(self._cutters[int(self._path.tool[row])], pieces, index)
+        if cutting.cutter.guessed:
+            message = "The program does not say what this tool is, so its limits are unknown."
+            raise ChiploadError("unknown-tool", f"{message} Give the tools.", line)
         lengths_mm = np.diff(np.cumsum(pieces.length_mm * own)[index], prepend=0.0).tolist()
         cuts = [replace(c, length_mm=mm) for c, mm in zip(cutting.cuts, lengths_mm, strict=True)]
         rpm = self._running(self._path, pieces.row, 1.0).fast_rpm[index]

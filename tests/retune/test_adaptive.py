@@ -118,3 +118,10 @@ def test_bad_figures_are_refused():
         AdaptiveController([PASS], SETUP, 5000)
     with pytest.raises(ChiploadError, match="sensor"):
         AdaptiveController([PASS], SETUP, SPEED).step(0, float("nan"))
+
+
+def test_no_force_is_held_on_a_guessed_tool(tmp_path):
+    program = tmp_path / "a.ngc"
+    program.write_text("G21 G18 G7 G95\nT1 M6\nG97 S1100 M3\nG0 X47 Z2\nG1 Z-40 F0.2\nG0 X56\nM2\n")
+    with pytest.raises(cam.ChiploadError, match=r"line 5: .* Give the tools"):
+        cam.adaptive_controller(program, line=5, stock="bar:50x100")
