@@ -37,7 +37,8 @@ class Rehearsal:
         except ChiploadError as error:
             self.diagnostics += (*reader.diagnostics, *used.diagnostics, error.diagnostic)
             return
-        self.diagnostics += reader.diagnostics + used.diagnostics + time.diagnostics
+        self.diagnostics += (*map(_as_sent, reader.diagnostics), *used.diagnostics)
+        self.diagnostics += time.diagnostics
         if not reader.complete:
             message = "Part of the program could not be simulated, so it is not checked."
             self.diagnostics.append(Diagnostic("error", "not-checked", message))
@@ -59,6 +60,14 @@ class Rehearsal:
         rows = chunk.toolpath
         np.add.at(self.machine_s, rows.line, chunk.seconds)
         self.feeds[rows.line[np.isin(rows.kind, _FEEDS)]] = True
+
+
+def _as_sent(found: Diagnostic) -> Diagnostic:
+    """Other senders act on such a code. Ours passes it on, and Grbl would stop in mid-program."""
+    if found.code != "sender-code":
+        return found
+    remedy = "This sender makes none: remove it, or translate the program with chipload post."
+    return replace(found, severity="error", message=f"{found.message} {remedy}")
 
 
 def only_grbl_commands(text: str) -> bool:

@@ -93,6 +93,7 @@ def test_a_fault_or_an_unknown_path_stops_before_the_port_is_opened(tmp_path, bl
 
 def test_grbl_is_simulated_as_grbl(tmp_path):
     assert prepared(tmp_path, START + "G81 Z-1. R1. F50.\nM30\n", protocol="grbl").refused
+    assert prepared(tmp_path, START + "T2 M6\nM30\n", protocol="grbl").refused
     assert not prepared(tmp_path, f"$H\n{START}M30\n", protocol="grbl").refused
 
 
