@@ -15,6 +15,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
+
 from timing import CHIPLOAD, ROOT
 
 sys.path.insert(0, str(ROOT / "tests"))
