@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from cam.report.optimize_result import Optimization
     from cam.report.post_result import Translation
     from cam.report.results import Conversion, Inspection, Resumed, SavedStage, Simulation, TimeFit
+    from cam.report.stock_result import CheckedSimulation
     from cam.report.transfer_result import Receipt, Sent
     from cam.retune.adaptive import AdaptiveController, FeedCommand
     from cam.workflows.adaptive import adaptive_controller
@@ -33,6 +34,7 @@ __all__ = [
     "AdaptiveController",
     "Batch",
     "BatchRow",
+    "CheckedSimulation",
     "ChiploadError",
     "Conversion",
     "CutAdvice",
@@ -81,6 +83,7 @@ _NAMES = {
     "report.optimize_result": "Optimization",
     "report.post_result": "Translation",
     "report.results": "Conversion Inspection Resumed SavedStage Simulation TimeFit",
+    "report.stock_result": "CheckedSimulation",
     "report.transfer_result": "Receipt Sent",
     "retune.adaptive": "AdaptiveController FeedCommand",
     "workflows.adaptive": "adaptive_controller",
