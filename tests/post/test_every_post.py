@@ -14,8 +14,8 @@ from cam.post import find_post
 from cam.toolpath.measure import measure
 from cam.toolpath.model import FeedMode, Kind, Plane
 from cam.workflows.post_source import carried
-from post import test_mill_posts as mill
-from post import test_posts as lathe
+from support import lathe_rows as lathe
+from support import mill_rows as mill
 
 LATHES = [f"{control}-lathe" for control in ("fanuc", "haas", "linuxcnc", "okuma", "sinumerik")]
 MILLS = [f"{control}-mill" for control in ("fanuc", "haas", "linuxcnc", "mach3", "sinumerik")]
@@ -135,6 +135,7 @@ def test_no_name_becomes_code(name):
         builder = lathe.Builder() if name in LATHES else mill.Builder()
         toolpath = builder.toolpath(text) if name in LATHES else builder.toolpath()
         program = find_post(name).write(toolpath, title=text, notes=[text], tools={1: text})
+        assert max(map(len, program.splitlines())) <= 72
         safe = "[A-Z0-9 .,=_+/-]*"
         comment = f"; {safe}\n" if "sinumerik" in name else rf"\({safe}\)\n?"
         return re.sub(

@@ -18,9 +18,7 @@ H13 = "turning-h13-force-roughness.csv"
 GRID = list(product((150, 250), (0.1, 0.2, 0.4), (1, 3)))
 
 
-@pytest.fixture(autouse=True)
-def _in_a_folder_of_its_own(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("here")
 
 
 @pytest.fixture
