@@ -104,7 +104,7 @@ def init(
 ) -> None:
     """Write files to edit: machine, material, tools, costs and method, or a new post."""
     from cam.cli.running import refusals
-    from cam.workflows.presets import write_shop_files
+    from cam.workflows.starting_files import write_shop_files
 
     chosen = {"machine": machine, "material": material, "tools": tools, "costs": costs}
     if post is not None:
@@ -120,7 +120,7 @@ def init(
 
 def _init_post(folder: Path, kind: PostKind) -> None:
     from cam.cli.running import refusals
-    from cam.workflows.presets import write_post
+    from cam.workflows.starting_files import write_post
 
     with refusals():
         paths = write_post(folder, kind.value)

@@ -1,24 +1,14 @@
-"""Showing what ships with Chipload, and copying it out for a shop to edit."""
+"""Showing what ships with Chipload."""
 
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from cam.diagnostics import ChiploadError
-from cam.files import write_whole
 from cam.gcode.dialects import find_dialect
 from cam.post import Options, Post, find_post, post_names
-from cam.shop.catalogue import KINDS, preset_text, presets
-from cam.shop.load import (
-    DEFAULT_COSTS,
-    DEFAULT_MACHINE,
-    DEFAULT_MATERIAL,
-    DEFAULT_METHOD,
-    load_machine,
-)
-from cam.workflows.presets_posts import STARTING_POINTS, Way
+from cam.shop.catalogue import KINDS, presets
 
 
 @dataclass(frozen=True)
@@ -78,32 +68,6 @@ def listing(kind: str | None) -> list[Listed]:
         for preset in presets(each)
     ]
     return found + ([_post(name) for name in post_names()] if kind in (None, "post") else [])
-
-
-def write_shop_files(folder: Path, chosen: Mapping[str, str | None]) -> list[Path]:
-    """The presets named in `chosen`, by kind; with none named, all the defaults."""
-    names = {kind: name for kind, name in chosen.items() if name} or {
-        "machine": DEFAULT_MACHINE,
-        "material": DEFAULT_MATERIAL,
-        "tools": load_machine(DEFAULT_MACHINE).tools,
-        "costs": DEFAULT_COSTS,
-        "method": DEFAULT_METHOD,
-    }
-    texts = {folder / f"{kind}.toml": preset_text(kind, name) for kind, name in names.items()}
-    return _write_new(texts)
-
-
-def write_post(folder: Path, way: Way) -> list[Path]:
-    return _write_new({folder / name: text for name, text in STARTING_POINTS[way].items()})
-
-
-def _write_new(texts: Mapping[Path, str]) -> list[Path]:
-    if taken := [str(path) for path in texts if path.exists()]:
-        message = f"Nothing was written, to keep {', '.join(taken)}. Name another folder."
-        raise ChiploadError("exists", message)
-    for path, text in texts.items():
-        write_whole(path, text.encode())
-    return list(texts)
 
 
 def _post(name: str) -> Listed:
