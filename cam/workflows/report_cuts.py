@@ -38,6 +38,14 @@ class Worked:
     def fields(self) -> dict[str, Any]:
         return vars(self)
 
+    def at(self, rows: Indices, cutting: Flags) -> "Worked":
+        """For a toolpath whose rows stand for these."""
+        force_n, power_kw = (
+            None if load is None else load[rows] * cutting for load in (self.force_n, self.power_kw)
+        )
+        cut = None if self.cut is None else np.where(cutting, self.cut[rows], -1)
+        return replace(self, force_n=force_n, power_kw=power_kw, cut=cut)
+
 
 def power_limit_kw(spindle: Spindle, gear: int | None = None) -> float:
     return spindle.efficiency * (spindle.in_gear(gear).power_kw or spindle.power_kw)

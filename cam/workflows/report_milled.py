@@ -1,6 +1,7 @@
 """The report of a sheet of flat parts."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from cam.cutting.mill_rating import MillTool
@@ -13,9 +14,11 @@ from cam.report.sheet_convert import conversion_page, stock_fact
 from cam.report.tables import short
 from cam.retune.milled_cut import MilledCut
 from cam.timing.cycle import time_toolpath
+from cam.timing.feeds import is_feed
+from cam.toolpath.measure import Indices
 from cam.workflows.milled_result import MilledProgram, finishing_operations
 from cam.workflows.read_back import seconds_by_row
-from cam.workflows.report_cuts import milled_work
+from cam.workflows.report_cuts import Worked, milled_work
 from cam.workflows.report_marks import milled_marks
 from cam.workflows.report_program import explained, program_text
 from cam.workflows.report_rows import planned_rows, with_operations
@@ -25,13 +28,8 @@ from cam.workflows.setup_notes import STOCK_NOTES, tool_text
 def milled_page(result: Conversion, made: MilledProgram) -> Page:
     plan, planned, machine = made.plan, made.fed.toolpath, made.shop.machine
     names = [each.name for each in plan.operations]
-    operation = planned.operation[planned_rows(planned, made.read_back)]
-    path = with_operations(made.read_back, operation, names)
-    tools = {n: tool for n, tool in plan.tools.items() if isinstance(tool, MillTool)}
-    duties = {number: Duty(tool, made.shop, made.objective) for number, tool in tools.items()}
-    worked = milled_work(
-        MilledCut(path, plan.block, duties, ()), path, finishing=finishing_operations(plan)
-    )
+    rows = planned_rows(planned, made.read_back)
+    path = with_operations(made.read_back, planned.operation[rows], names)
     reader = ProgramReader(made.text, made.post.dialect, home_mm=machine.motion.home_mm)
     program = Program(
         name=Path(result.programs[0]).name,
@@ -40,7 +38,7 @@ def milled_page(result: Conversion, made: MilledProgram) -> Page:
         seconds=seconds_by_row(path, machine.motion, machine.spindle.max_rpm),
         scene=Mill(block=plan.block, sheet=made.sheet, tools=cutters_of(plan.tools.values())),
         setup=tuple(_setup_facts(result, made)),
-        **worked.fields(),
+        **_worked(made, rows).fields(),
         explained=explained(reader, path),
         tool_names={number: tool_text(tool) for number, tool in plan.tools.items()},
         marks=tuple(milled_marks(made.check)),
@@ -48,6 +46,19 @@ def milled_page(result: Conversion, made: MilledProgram) -> Page:
     )
     time = time_toolpath(path, machine.motion, max_rpm=machine.spindle.max_rpm)
     return conversion_page(result, [program], [time], made.shop.costs)
+
+
+def _worked(made: MilledProgram, rows: Indices) -> Worked:
+    """The engagement that the feeds were set for, at the feed and speed that the text gives."""
+    plan, planned, text = made.plan, made.fed.toolpath, made.read_back
+    tools = {n: tool for n, tool in plan.tools.items() if isinstance(tool, MillTool)}
+    duties = {number: Duty(tool, made.shop, made.objective) for number, tool in tools.items()}
+    fed, written = is_feed(text), {}
+    for name in ("feed", "feed_mode", "rpm", "line"):
+        written[name] = getattr(planned, name).copy()
+        written[name][rows[fed]] = getattr(text, name)[fed]
+    cut = MilledCut(plan.toolpath, plan.block, duties, ())
+    return milled_work(cut, replace(planned, **written), finishing_operations(plan)).at(rows, fed)
 
 
 def _setup_facts(result: Conversion, made: MilledProgram) -> Iterator[Fact]:
