@@ -8,6 +8,7 @@ that carriers are called with.
 import ast
 import re
 from collections import defaultdict
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,13 +30,14 @@ class Found(NamedTuple):
 
 
 def find_codes():
-    calls = _calls_by_name()
+    paths = [*(ROOT / "cam").rglob("*.py"), *(ROOT / "postprocessors").glob("*.py")]
+    sources = {path.relative_to(ROOT).as_posix(): path.read_text("utf-8") for path in paths}
     found = Found(defaultdict(list), set())
     pending = [(name, *place) for name, place in FIRST_CARRIERS.items()]
     seen = set(pending)
     while pending:
         name, position, keyword = pending.pop()
-        for call in calls[name]:
+        for call in _calls_of(name, sources):
             code = _argument(call.node, position, keyword)
             carrier = _as_carrier(call, code)
             if carrier is None:
@@ -46,18 +48,25 @@ def find_codes():
     return found
 
 
-def _calls_by_name():
-    calls = defaultdict(list)
-    for path in [*(ROOT / "cam").rglob("*.py"), *(ROOT / "postprocessors").glob("*.py")]:
-        module = path.relative_to(ROOT).as_posix()
-        pending = [(ast.parse(path.read_bytes()), None)]
-        while pending:
-            node, within = pending.pop()
-            if isinstance(node, ast.Call):
-                for name in _callees(module, node):
-                    calls[name].append(Call(module, node, within))
-            elif isinstance(node, ast.FunctionDef):
-                within = node
+def _calls_of(name, sources):
+    """Parsing is the slow part, so only modules that hold the name are parsed."""
+    word = re.split(r"[.:]", name)[-1]
+    for module, text in sources.items():
+        if re.search(rf"{word}[()]", text) and (":" not in name or module in name):
+            yield from _calls_by_name(module, text)[name]
+
+
+@cache
+def _calls_by_name(module, text):
+    calls, pending = defaultdict(list), [(ast.parse(text), None)]
+    while pending:
+        node, within = pending.pop()
+        if isinstance(node, ast.Call):
+            for name in _callees(module, node):
+                calls[name].append(Call(module, node, within))
+        elif isinstance(node, ast.FunctionDef):
+            within = node
+        if not isinstance(node, (ast.Name, ast.Constant, ast.arguments)):
             pending += [(child, within) for child in ast.iter_child_nodes(node)]
     return calls
 
