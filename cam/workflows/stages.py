@@ -1,7 +1,7 @@
 """Stopping a conversion after a stage, and going on from a saved toolpath."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, Literal, Unpack
 
@@ -54,26 +54,30 @@ def save_stage(
 
 
 def resume(
-    toolpath: PathLike, output: PathLike | None = None, **options: Unpack[Options]
+    toolpath: PathLike,
+    output: PathLike | None = None,
+    *,
+    post: str | Path | None = None,
+    post_options: Mapping[str, Any] | None = None,
 ) -> Resumed:
     """Post a saved toolpath, and check the text against the part and stock saved with it."""
-    source, request = Path(toolpath), Request.of(options)
+    source, request = Path(toolpath), Request.of({"post": post, "post_options": post_options})
     saved = loads(read_text(source, _MAX_BYTES))
     job = job_from_json(dict(saved.job))
-    post = request.found_post(job.post)
-    text = post.write(saved.toolpath, title=saved.title, notes=saved.notes, tools=saved.tools)
-    read_back = read_posted(text, post, job.motion)
+    writer = request.found_post(job.post)
+    text = writer.write(saved.toolpath, title=saved.title, notes=saved.notes, tools=saved.tools)
+    read_back = read_posted(text, writer, job.motion)
     verdict = job.check(read_back)
     refuse_errors(verdict.diagnostics)
     named = source.with_stem(source.stem.replace(".toolpath", ""))
-    target = output_path(named, output, post.suffix)
+    target = output_path(named, output, writer.suffix)
     protect_inputs(target, (source, *request.files))
     write_whole(target, text.encode())
     return Resumed(
         input=str(source),
         diagnostics=(*verdict.diagnostics, *unused_warnings(text)),
         programs=(str(target),),
-        post=post.name,
+        post=writer.name,
         verified=True,
         complete=job.complete,
         max_gouge_mm=verdict.max_gouge_mm,

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 
@@ -42,3 +43,10 @@ def test_a_job_file_cannot_have_code_loaded(samples, here):
     (here / "job.toml").write_text('version = 1\npost = "evil.py"\n', encoding="utf-8")
     assert chipload("convert", samples / "shaft.dxf", "--job", "job.toml").exit_code == 1
     assert not (here / "ran").exists()
+
+
+def test_an_option_that_comes_too_late_for_a_saved_toolpath_is_refused(here):
+    saved = Path(__file__).parents[1] / "promises/v1/stud.toolpath.json"
+    done = chipload("convert", saved, "-o", "a.nc", "--material", "304")
+    assert (done.exit_code, "--material" in done.stderr, list(here.iterdir())) == (1, True, [])
+    assert chipload("convert", saved, "-o", "a.nc", "--post", "haas-lathe").exit_code == 0

@@ -29,4 +29,11 @@ def convert_any(
 
     if stop_after:
         return save_stage(source, output, stage=stop_after, **options)
-    return resume(source, output, **options)
+    posting = {key: options.pop(key, None) for key in ("post", "post_options")}
+    if given := [key for key, value in options.items() if value is not None]:
+        message = (
+            f"A saved toolpath is planned already, so --{given[0].replace('_', '-')} cannot change "
+            "it. Leave that out, or convert the drawing again."
+        )
+        raise ChiploadError("option", message)
+    return resume(source, output, **posting)
