@@ -21,6 +21,9 @@ class Statement(Protocol):
     @property
     def action(self) -> str: ...
 
+    @property
+    def text(self) -> str: ...
+
 
 class Block(NamedTuple):
     line: int  # from 1

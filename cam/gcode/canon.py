@@ -5,6 +5,7 @@ from typing import Any, Protocol
 from cam.diagnostics import ChiploadError
 from cam.toolpath.model import UNTURNED, FeedMode, Kind, Move, Position, Process, Toolpath
 
+BLOCK_ROW_LIMIT = 500_000  # the rows of one block are all held at once
 _COLUMN = {name: index for index, name in enumerate(Move._fields)}
 _KIND, _END, _LINE = _COLUMN["kind"], _COLUMN["end_mm"], _COLUMN["line"]
 _new_row = tuple.__new__  # several times as fast as Move._replace
@@ -24,6 +25,7 @@ class Recorder:
 
     def __init__(self, process: Process, start_mm: Position) -> None:
         self.moves: list[Move] = []
+        self.count = 0  # of all rows, taken or not
         self._process = process
         self._start_mm = start_mm
         self.start_rotary_deg = UNTURNED
@@ -33,7 +35,11 @@ class Recorder:
             last = self.moves[-1]
             if last.kind == Kind.SPINDLE and last.line == move.line:
                 self.moves.pop()  # G96 S200 M3 is one change
+        if len(self.moves) >= BLOCK_ROW_LIMIT:
+            message = f"The block makes more than {BLOCK_ROW_LIMIT:,} moves, which is the limit."
+            raise ChiploadError("cycle-limit", f"{message} Check its values.", move.line)
         self.moves.append(move)
+        self.count += 1
 
     def flush(self) -> None:
         """Nothing is held back."""

@@ -16,8 +16,7 @@ from cam.gcode.notes import Notes
 from cam.gcode.pointless import LEAST_COUNT, PointRule
 from cam.gcode.program import Counter
 from cam.gcode.sinks import Sinks
-from cam.gcode.units import MM_PER_INCH as MM_PER_INCH
-from cam.gcode.units import judge_units
+from cam.gcode.units import MM_PER_INCH, judge_units
 from cam.toolpath.model import Position
 
 _LOOKS_LIKE_CODE = re.compile(r";\s*([A-Z]\s*[-+]?[\d.]+\s*)+($|[;(])", re.IGNORECASE)
@@ -126,6 +125,7 @@ class Interpreter:
             if block.comments:
                 self._check_comments(block)
             if block.statement:
+                self.counter.weigh(block.statement.text)
                 self._act(block, block.statement.action, "This")
                 if self.observer:
                     self.observer(block, [("", block.statement.action)])

@@ -12,6 +12,7 @@ from cam.gcode.source import Source
 
 LINE_LIMIT = 4000  # characters, where the dialect has no limit of its own
 _BLOCKS_KEPT = 50_000
+_CHARACTERS_PER_BLOCK = 100
 
 # By Dialect.grammar: a function from a line's text and number to its block. A dialect's package
 # adds its own when it is imported.
@@ -102,6 +103,10 @@ class Counter:
             return None
         self.index += 1
         return self.program.block(self.index - 1)
+
+    def weigh(self, text: str) -> None:
+        """A long line of arithmetic is as much work as several blocks."""
+        self.work += len(text) // _CHARACTERS_PER_BLOCK
 
     def _fetch_away(self) -> Block:
         """A block of another file carries the line of the calling block."""

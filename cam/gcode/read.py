@@ -18,6 +18,8 @@ from cam.gcode.source import Source
 from cam.toolpath.model import Kind, Position, Toolpath
 
 CHUNK_ROWS = 20_000
+ADDED_ROW_LIMIT = 2_000_000  # that cycles make, beyond `_ROWS_ALLOWED` for each block run
+_ROWS_ALLOWED = 5
 _NO_CODE = re.compile(r"\s*(N\d+\s*)?($|[%(;\x1a])", re.IGNORECASE)
 ORIGIN: Position = (0.0, 0.0, 0.0)
 
@@ -113,6 +115,7 @@ class ProgramReader:
             started = started or bool(block.words or block.statement)
             self._step(run, block)
             if len(run.recorder.moves) >= self._chunk_rows:
+                _check_rows(run, block)
                 run.canon.has_moved = True  # rows have left, so the start is settled
                 yield run.recorder.take()
             if lane.is_open:
@@ -149,6 +152,15 @@ class ProgramReader:
                 message = "The text from here on lies after the program's end."
                 run.notes.once("info", "after-end", message, index + 1)
                 break
+
+
+def _check_rows(run: Interpreter, block: Block) -> None:
+    if run.recorder.count > ADDED_ROW_LIMIT + _ROWS_ALLOWED * run.counter.work:
+        message = (
+            f"Cycles have made more than {ADDED_ROW_LIMIT:,} moves, which is the limit. "
+            "Check their steps and decimal points."
+        )
+        raise ChiploadError("cycle-limit", message, block.line)
 
 
 def read_program(source: str | Path, dialect: str | None = None, **options: Any) -> Reading:

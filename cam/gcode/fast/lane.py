@@ -12,6 +12,7 @@ from cam.toolpath.model import Toolpath
 
 _PAGES_KEPT = 4
 _STRETCH_WORK = 50  # a stretch costs about as much as this many blocks on the plain path
+_LINES_PER_BLOCK = 20  # and this many of its lines as much as one more
 
 
 class FastLane:
@@ -26,7 +27,7 @@ class FastLane:
         """Runs the plain lines at the counter, if any; the recorder's rows come first."""
         run = self._run
         while stretch := self._stretch():
-            run.counter.work += _STRETCH_WORK
+            run.counter.work += _STRETCH_WORK + stretch.count // _LINES_PER_BLOCK
             if run.recorder.moves:
                 yield run.recorder.take()
             if len(chunk := stretch.commit(self._recipes.motions)):

@@ -19,6 +19,7 @@ from cam.parsing import Node
 
 NESTING_LIMIT = 150  # brackets, signs and operators above any one number
 VALUE_LIMIT = 1e300
+_COMPARISONS = frozenset(("EQ", "NE", "LT", "LE", "GT", "GE", "==", "<>", "<", "<=", ">", ">="))
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,7 +123,8 @@ def _compile(tree: Node, language: Language, depth: int) -> Expression:
     if leaf := language.leaves.get(name if tree.data == "call" else str(tree.data)):
         return leaf(tree, part)
     if tree.data == "number":
-        value = float(name)
+        if not abs(value := float(name)) < VALUE_LIMIT:
+            raise _overflow()
         return lambda scope: value
     if tree.data == "group":
         return part(first)
@@ -146,7 +148,23 @@ def _chain(items: list[Any], language: Language, depth: int) -> Expression:
     left, right = _chain(items[:at], language, depth), _chain(items[at + 1 :], language, depth)
     if name in _ARITHMETIC and name not in language.operators:
         return _ARITHMETIC[name](left, right)
+    if name in _COMPARISONS:
+        return _compared(name, _listed(language.operators, name), left, right)
     return _applied(name, _listed(language.operators, name), [left, right])
+
+
+def _compared(name: str, function: Function, left: Expression, right: Expression) -> Expression:
+    """The scope's `progress` is told how near the two sides are."""
+
+    def compare(scope: Any) -> Value:
+        first, second = left(scope), right(scope)
+        if isinstance(first, Unknown) or isinstance(second, Unknown):
+            return _result(name, function, [first, second])
+        holds = bool(function(first, second))
+        scope.progress.compared(compare, first - second, holds)
+        return float(holds)
+
+    return compare
 
 
 def _negative(operand: Expression) -> Expression:
@@ -158,19 +176,19 @@ def _negative(operand: Expression) -> Expression:
 
 
 def _applied(name: str, function: Function, operands: list[Expression]) -> Expression:
-    def apply(scope: Any) -> Value:
-        values: list[Any] = [operand(scope) for operand in operands]
-        for value in values:
-            if type(value) is Unknown:
-                return Unknown(value.cause)
-        try:
-            return float(function(*values))
-        except (ValueError, TypeError):
-            given = " and ".join(f"{value:.10g}" for value in values) or "nothing"
-            message = f"{name} has no result for {given}. Check its arguments."
-            raise ChiploadError("bad-value", message) from None
+    return lambda scope: _result(name, function, [operand(scope) for operand in operands])
 
-    return apply
+
+def _result(name: str, function: Function, values: list[Any]) -> Value:
+    for value in values:
+        if type(value) is Unknown:
+            return Unknown(value.cause)
+    try:
+        return float(function(*values))
+    except (ValueError, TypeError):
+        given = " and ".join(f"{value:.10g}" for value in values) or "nothing"
+        message = f"{name} has no result for {given}. Check its arguments."
+        raise ChiploadError("bad-value", message) from None
 
 
 def _listed(table: Mapping[str, Function], name: str) -> Function:

@@ -2,23 +2,32 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NoReturn
+from typing import NoReturn, Protocol
 
 from cam.diagnostics import ChiploadError
 from cam.gcode.block import Block
 from cam.gcode.interpreter import Interpreter
 from cam.gcode.macros.expressions import Unknown
+from cam.gcode.macros.progress import Progress
 from cam.gcode.program import Program
 from cam.toolpath.model import Kind, Position
 
 CALL_DEPTH_LIMIT = 64
-PASS_LIMIT = 500_000  # jumps back and repeats, in the whole run
+PASS_LIMIT = 500_000  # jumps back and repeats, in the whole run; also calls, beyond one a line
 IDLE_PASS_LIMIT = 100_000  # passes and calls in a row that move nothing
 BLOCK_LIMIT = 5_000_000  # blocks run, beyond the main file's length
 LOOP_WORK_LIMIT = 500_000  # blocks run one by one in loops: this bounds a runaway's time
+_ROWS_PER_BLOCK = 4  # a cycle makes as many in the time that a block takes
 _PERIOD_SOUGHT = 16  # passes for which one remembered state is compared
 
-State = Callable[[], object]  # a copy of every value that can steer the program
+
+class Scope(Protocol):
+    """A language's variables, as the limits see them."""
+
+    progress: Progress
+
+    def steering_state(self) -> object:
+        """A copy of every value that can steer the program."""
 
 
 @dataclass(slots=True)
@@ -35,7 +44,8 @@ class Flow:
 
     def __init__(self) -> None:
         self.frames: list[Frame] = []
-        self.passes = self.idle_passes = self.blocks = 0
+        self.passes = self.idle_passes = self.blocks = self.calls = 0
+        self.least_depth = 0  # since progress was last judged
         self.loop_work = self.work_before = 0
         self.loop_ends: set[tuple[Program, int]] = set()
         self.landed = 0  # the index that the last jump led to
@@ -43,14 +53,15 @@ class Flow:
         self.remembered: tuple[object, object] = (None, None)  # a place, and the state there
 
 
-def jump(run: Interpreter, index: int, state: State | None = None) -> None:
-    """Go on at another block of this file. With `state`, an endless loop is seen at once."""
+def jump(run: Interpreter, index: int, scope: Scope | None = None) -> None:
+    """Go on at another block of this file. With `scope`, a runaway is seen early."""
     flow, counter = run.state(Flow), run.counter
     if index < counter.index:
         _count_pass(run, flow)
         _count_work(run, flow)
-        if state:
-            _check_progress(run, flow, state)
+        if scope:
+            _check_change(run, flow, scope)
+            _check_progress(run, flow, scope.progress)
     _land(run, flow, counter.program, index)
 
 
@@ -72,6 +83,9 @@ def call(
             on_return()
         return
     _count_idle(run, flow)
+    flow.calls += 1
+    if flow.calls > PASS_LIMIT + len(counter.main):
+        _runaway(run, f"The program has made the limit of {PASS_LIMIT:,} calls.")
     if counter.program is counter.main:
         counter.main_line = counter.index
     flow.frames.append(Frame(counter.program, counter.index, index, int(repeats) - 1, on_return))
@@ -82,6 +96,7 @@ def leave(run: Interpreter) -> bool:
     """Repeat the present call, or return from it. True when it has returned."""
     flow = run.state(Flow)
     frame = flow.frames[-1]
+    flow.least_depth = min(flow.least_depth, len(flow.frames) - 1)
     if frame.repeats:
         frame.repeats -= 1
         _count_pass(run, flow)
@@ -163,7 +178,7 @@ def _land(run: Interpreter, flow: Flow, program: Program, index: int) -> None:
     counter = run.counter
     flow.blocks += max(counter.index - flow.landed, 1)
     if flow.blocks > BLOCK_LIMIT and flow.blocks > BLOCK_LIMIT + len(counter.main):
-        runaway(run, f"Loops and calls have run the limit of {BLOCK_LIMIT:,} blocks.")
+        _runaway(run, f"Loops and calls have run the limit of {BLOCK_LIMIT:,} blocks.")
     if counter.index > counter.farthest and counter.program is counter.main:
         counter.farthest = counter.index
     program.revisited = True
@@ -173,29 +188,39 @@ def _land(run: Interpreter, flow: Flow, program: Program, index: int) -> None:
 def _count_pass(run: Interpreter, flow: Flow) -> None:
     flow.passes += 1
     if flow.passes > PASS_LIMIT:
-        runaway(run, f"Loops have made the limit of {PASS_LIMIT:,} passes.")
+        _runaway(run, f"Loops have made the limit of {PASS_LIMIT:,} passes.")
     _count_idle(run, flow)
 
 
 def _count_work(run: Interpreter, flow: Flow) -> None:
     """What ran before a loop's first jump back is free: it may be a long, straight program."""
     end = (run.counter.program, run.counter.index)
+    work = run.counter.work + run.recorder.count // _ROWS_PER_BLOCK
     if end in flow.loop_ends:
-        flow.loop_work += run.counter.work - flow.work_before
+        flow.loop_work += work - flow.work_before
     flow.loop_ends.add(end)
-    flow.work_before = run.counter.work
+    flow.work_before = work
     if flow.loop_work > LOOP_WORK_LIMIT:
-        runaway(run, f"Loops have worked through the limit of {LOOP_WORK_LIMIT:,} blocks.")
+        _runaway(run, f"Loops have worked through the limit of {LOOP_WORK_LIMIT:,} blocks.")
 
 
 def _count_idle(run: Interpreter, flow: Flow) -> None:
     flow.idle_passes = flow.idle_passes + 1 if run.canon.at_mm == flow.at_mm else 0
     flow.at_mm = run.canon.at_mm
     if flow.idle_passes > IDLE_PASS_LIMIT:
-        runaway(run, f"The loop has made the limit of {IDLE_PASS_LIMIT:,} passes without a move.")
+        _runaway(run, f"The loop has made the limit of {IDLE_PASS_LIMIT:,} passes without a move.")
 
 
-def _check_progress(run: Interpreter, flow: Flow, state: State) -> None:
+def _check_progress(run: Interpreter, flow: Flow, progress: Progress) -> None:
+    progress.looped(run.counter, len(flow.frames))
+    if progress.is_due(flow.loop_work):
+        if not progress.look(flow.loop_work, 2 * LOOP_WORK_LIMIT, flow.least_depth):
+            cause = "no condition draws near enough to ending it"
+            _runaway(run, f"The loop will not end within {LOOP_WORK_LIMIT:,} blocks: {cause}.")
+        flow.least_depth = len(flow.frames)
+
+
+def _check_change(run: Interpreter, flow: Flow, scope: Scope) -> None:
     """Brent's cycle search, cut short: the state is remembered at every power of two."""
     since = flow.passes - (1 << flow.passes.bit_length() - 1)
     if since > _PERIOD_SOUGHT:
@@ -203,12 +228,12 @@ def _check_progress(run: Interpreter, flow: Flow, state: State) -> None:
     counter = run.counter
     place = (counter.program, counter.index, [(f.caller, f.back, f.repeats) for f in flow.frames])
     if since == 0:
-        flow.remembered = (place, state())
-    elif place == flow.remembered[0] and state() == flow.remembered[1]:
-        runaway(run, "The loop never ends: nothing that could end it changes from pass to pass.")
+        flow.remembered = (place, scope.steering_state())
+    elif place == flow.remembered[0] and scope.steering_state() == flow.remembered[1]:
+        _runaway(run, "The loop never ends: nothing that could end it changes from pass to pass.")
 
 
-def runaway(run: Interpreter, cause: str) -> NoReturn:
+def _runaway(run: Interpreter, cause: str) -> NoReturn:
     _stop(run, "loop-limit", f"{cause} Check its counter and its condition.")
 
 

@@ -43,7 +43,7 @@ def go(run: Interpreter, index: int, block: Block, *, conditional: bool) -> None
     elif not conditional and not flow.depth(run) and _is_endless(run, range(index, here)):
         flow.end_endless(run, block)
         return
-    flow.jump(run, index, variables_of(run).steering_state)
+    flow.jump(run, index, variables_of(run))
 
 
 def raises_alarm(run: Interpreter, index: int) -> bool:

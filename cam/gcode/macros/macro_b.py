@@ -7,7 +7,7 @@ from typing import Any
 from cam.diagnostics import ChiploadError
 from cam.gcode.block import Block
 from cam.gcode.interpreter import Interpreter
-from cam.gcode.macros import counted, flow, jumps, search, syntax, words
+from cam.gcode.macros import flow, jumps, search, syntax, words
 from cam.gcode.macros.expressions import Unknown, round_half_away
 from cam.gcode.macros.languages import Family
 from cam.gcode.macros.variables import ALARM, MESSAGE_STOP, Variables
@@ -30,9 +30,6 @@ def _goto(tree: Any, family: Family, *, conditional: bool = False) -> Step:
             _guess(run, "The jump", value, block)
         else:
             index = jumps.block_index(run, round_half_away(value))
-            here = run.counter.index - 1
-            if conditional and index < here and tree.children[0].data == "number":
-                counted.check(scope, here, range(index, here))
             jumps.go(run, index, block, conditional=conditional)
 
     return step
@@ -134,8 +131,7 @@ def _loop_end(tree: Any, family: Family) -> Step:
         if (run.counter.program, run.counter.index - 1) in run.state(_Loops).bare:
             jumps.go(run, start, block, conditional=False)
         else:
-            counted.check(scope, start, range(start + 1, run.counter.index - 1))
-            flow.jump(run, start, scope.steering_state)
+            flow.jump(run, start, scope)
 
     return step
 

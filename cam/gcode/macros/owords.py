@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from cam.diagnostics import ChiploadError
 from cam.gcode.block import Block
 from cam.gcode.interpreter import Interpreter
-from cam.gcode.macros import counted, flow, search, syntax
+from cam.gcode.macros import flow, search, syntax
 from cam.gcode.macros.expressions import Unknown, Value, round_half_away
 from cam.gcode.macros.languages import Family
 from cam.gcode.macros.variables import Key, Variables
@@ -120,6 +120,7 @@ def _known(scope: Variables, word: OWord, what: str) -> float:
     if isinstance(value, Unknown):
         flow.depends_on(scope.run, what, value, word.block)
         return 0.0
+    scope.progress.compared(what, value, value != 0)  # it may be a counter
     return value
 
 
@@ -177,14 +178,12 @@ def _while(scope: Variables, word: OWord) -> None:
         if not holds:
             flow.jump(run, end + 1)
     elif holds:
-        counted.check(scope, run.counter.index - 1, range(index + 1, run.counter.index - 1))
-        flow.jump(run, index + 1, scope.steering_state)
+        flow.jump(run, index + 1, scope)
 
 
 def _endwhile(scope: Variables, word: OWord) -> None:
     start = _partner(scope.run, word.label, ("WHILE",), ahead=False)
-    counted.check(scope, start, range(start + 1, scope.run.counter.index - 1))
-    flow.jump(scope.run, start, scope.steering_state)
+    flow.jump(scope.run, start, scope)
 
 
 def _repeat(scope: Variables, word: OWord) -> None:
@@ -204,8 +203,10 @@ def _endrepeat(scope: Variables, word: OWord) -> None:
         REPEATS_LEFT + word.label,
     )
     left = scope.local[key] = scope.local.get(key, 0.0) - 1
-    if isinstance(left, float) and left > 0:
-        flow.jump(scope.run, start + 1)
+    if isinstance(left, float):
+        scope.progress.compared(key, left, left > 0)
+        if left > 0:
+            flow.jump(scope.run, start + 1, scope)
 
 
 def _loop_end(run: Interpreter, label: str) -> int:

@@ -8,6 +8,8 @@ from cam.gcode.interpreter import Interpreter
 from cam.gcode.macros import flow, system
 from cam.gcode.macros.expressions import Unknown, Value, round_half_away
 from cam.gcode.macros.languages import LINUXCNC_TOLERANCE, MACRO_B, NULL, Family, family_of
+from cam.gcode.macros.progress import Progress
+from cam.parsing import NUMBER_LIMIT
 from cam.toolpath.model import Kind
 
 Key = int | str  # a name is upper case, without its angle brackets
@@ -32,7 +34,7 @@ def is_local(key: Key, family: Family) -> bool:
 
 
 def key_of(number: float, family: Family) -> int:
-    key = int(round_half_away(number))
+    key = int(round_half_away(number)) if abs(number) < NUMBER_LIMIT else -1
     if family in MACRO_B:
         valid = key >= 0
     else:
@@ -56,6 +58,7 @@ class Variables:
         self.local: dict[Key, Value] = {}
         self.common: dict[Key, Value] = {}
         self.links: set[tuple[Link, ...]] = set()  # of the lines that have run
+        self.progress = Progress()
         self._outer: list[dict[Key, Value]] = []
         self._unknown: dict[Key, Unknown] = {}
 

@@ -10,12 +10,11 @@ from cam.gcode.block import Block, Word
 from cam.gcode.interpreter import Handler, Interpreter
 from cam.gcode.macros import flow
 from cam.gcode.macros.expressions import Value
-from cam.gcode.macros.named import counted
 from cam.gcode.macros.named.jumps import go, go_always, holds, number
 from cam.gcode.macros.named.statements import Item, items_of, word_of
 from cam.gcode.macros.named.variables import Level, Variables
 from cam.gcode.macros.search import find_file, find_in_files, nearest
-from cam.gcode.okuma.language import CONTINUATION, LANGUAGE, JoinedProgram
+from cam.gcode.okuma.language import CONTINUATION, JoinedProgram
 from cam.gcode.program import Program
 
 _LONG_ADDRESSES = frozenset(
@@ -62,10 +61,7 @@ def _statement(run: Interpreter, block: Block, name: str) -> None:
             target = name_index(run, item.names[-1])
             go_always(run, target, lambda run, i, at: find_name(run, i.names[-1], at), block)
         elif item.kind == "jump" and holds(run, item.values[0], block):
-            target, here = name_index(run, item.names[-1]), run.counter.index - 1
-            if target < here:
-                counted.check(run, LANGUAGE, target, here)
-            go(run, target)
+            go(run, name_index(run, item.names[-1]))
 
 
 def _words(run: Interpreter, item: Item, block: Block) -> list[Word]:

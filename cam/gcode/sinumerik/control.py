@@ -8,10 +8,9 @@ from cam.diagnostics import ChiploadError
 from cam.gcode.block import Block
 from cam.gcode.interpreter import Interpreter
 from cam.gcode.macros import flow
-from cam.gcode.macros.named import counted
 from cam.gcode.macros.named.jumps import go, go_always, holds, number
 from cam.gcode.macros.named.statements import Item, items_of, number_of
-from cam.gcode.macros.named.variables import LANGUAGE, Text, Variables
+from cam.gcode.macros.named.variables import Text, Variables
 from cam.gcode.program import Program
 
 NUMBERED = r"(?:[N:]\d+[ \t]*)?"
@@ -82,10 +81,7 @@ def jump(run: Interpreter, item: Item, block: Block) -> bool:
     if way == "GOTOC" and _target(run, item, run.counter.index - 1) is None:
         return False
     if item.values or item.kind == "branch":
-        index, here = label_index(run, label, way), run.counter.index - 1
-        if index < here and item.kind == "jump" and not run.state(Variables).is_declared(label):
-            counted.check(run, LANGUAGE, index, here)
-        go(run, index)
+        go(run, label_index(run, label, way))
     else:
         go_always(run, label_index(run, label, way), _target, block)
     return True
@@ -149,6 +145,7 @@ def _end_for(run: Interpreter, item: Item, block: Block) -> None:
     count, last = (number(run, opener.values[at], "The loop", block) for at in (0, 2))
     if count is not None and last is not None:
         variables.set(variables.key(opener.variables[0]), count + 1)
+        variables.progress.compared(item.kind, last - count, count + 1 <= last)
         if count + 1 <= last:
             go(run, start + 1)
 
@@ -156,14 +153,11 @@ def _end_for(run: Interpreter, item: Item, block: Block) -> None:
 def _until(run: Interpreter, item: Item, block: Block) -> None:
     start = _partner(run, "UNTIL")
     if holds(run, item.values[0], block) is False:
-        counted.check(run, LANGUAGE, start + 1, run.counter.index - 1)
         go(run, start)
 
 
 def _end_while(run: Interpreter, item: Item, block: Block) -> None:
-    start = _partner(run, "ENDWHILE")
-    counted.check(run, LANGUAGE, start, start)
-    go(run, start)
+    go(run, _partner(run, "ENDWHILE"))
 
 
 def _check_paired(closer: str) -> Step:

@@ -3,7 +3,7 @@
 import pytest
 
 from cam.diagnostics import ChiploadError
-from cam.gcode.macros import flow
+from cam.gcode.macros import flow, progress
 from cam.gcode.read import read_program
 from cam.toolpath.model import Kind
 
@@ -126,6 +126,7 @@ def test_a_bar_feed_loop_is_timed_once(back):
         ("WHILE[1EQ1]DO1", "unmatched-loop"),
         ("#3000=1 (BAD SIZE)", "macro-alarm"),
         ("#1=1,5", "syntax"),
+        (f"#{'9' * 400}=1", "bad-variable"),
     ],
     ids=lambda value: value[:30],
 )
@@ -183,7 +184,8 @@ def test_corpus_subprograms_after_the_closing_percent(shared):
 
 
 @pytest.mark.parametrize("condition", ["#1LT5", "#1NE5", "5GT#1", "#1GT-9999999"])
-def test_a_counter_that_cannot_arrive_is_refused_early(condition):
+def test_a_counter_that_cannot_arrive_is_refused_early(condition, monkeypatch):
+    monkeypatch.setattr(progress, "FIRST_LOOK", 200)
     with pytest.raises(ChiploadError, match="will not end within"):
         read(f"#1=0|#2=1|WHILE[{condition}]DO1|G0 X#1|#1=#1-#2|END1")
 

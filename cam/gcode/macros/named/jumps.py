@@ -37,11 +37,13 @@ def holds(run: Interpreter, condition: Expression | None, block: Block) -> bool 
     value = number(run, condition, "The condition", block)
     if value is None:
         run.state(_Doubt).place = (run.counter.program, run.counter.index - 1)
-    return None if value is None else value != 0
+        return None
+    run.state(Variables).progress.compared(condition, value, value != 0)  # it may be a counter
+    return value != 0
 
 
 def go(run: Interpreter, index: int) -> None:
-    flow.jump(run, index, run.state(Variables).copy)
+    flow.jump(run, index, run.state(Variables))
 
 
 def go_always(run: Interpreter, index: int, resolve: Resolve, block: Block) -> None:

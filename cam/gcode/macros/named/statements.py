@@ -37,7 +37,6 @@ class Item(NamedTuple):
     parts: tuple["Item", ...] = ()
     dimension: str = ""  # "IC" for X=IC(...); also SET and REP
     variables: tuple[str, ...] = ()  # for each value: its name if it is a bare variable, or ""
-    trees: tuple[Node, ...] = ()  # of the values, for the forecast
 
 
 class Items(NamedTuple):
@@ -161,7 +160,6 @@ def _item(tree: Node, language: Language) -> Item:
         tuple(parts),
         dimension,
         tuple(_bare_name(value) for value in values),
-        tuple(value for value in values if value),
     )
 
 

@@ -19,6 +19,7 @@ from cam.gcode.macros.expressions import (
     Value,
     round_half_away,
 )
+from cam.gcode.macros.progress import Progress
 from cam.parsing import Node
 
 TEXT_LIMIT = 400  # characters
@@ -52,6 +53,7 @@ class Variables:
     def __init__(self) -> None:
         self.machine: dict[Key, Value] = {}
         self.levels = [Level()]
+        self.progress = Progress()
 
     def key(self, name: str, index: Sequence[Expression] = ()) -> Key:
         if _R_PARAMETER.fullmatch(name):
@@ -90,7 +92,7 @@ class Variables:
             value = round_half_away(value) if kind == "INT" else float(value != 0)
         level.values[key] = value
 
-    def copy(self) -> object:
+    def steering_state(self) -> object:
         return dict(self.machine), [dict(level.values) for level in self.levels]
 
     def _level(self, name: str) -> Level | None:
