@@ -30,7 +30,7 @@ if TYPE_CHECKING:  # each process loads only its own models
     from cam.workflows.optimize_turned import LatheWork
 
 FILE_LIMIT_BYTES = 100 * files.MEGABYTE
-ROW_LIMIT = 1_000_000
+ROW_LIMIT = 1_200_000
 _CAP_LIMIT = 100
 _LINES_NAMED = 12
 

@@ -10,16 +10,20 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from cam.cutting.cut import Holding, Objective, Setup, parse_objective
+from cam.cutting.duties import speeds
 from cam.cutting.objective import DEFAULT_MARK_UP, LEAST_COST
 from cam.diagnostics import Diagnostic
 from cam.gcode.compensation.tool_table import read_tool_table
 from cam.gcode.read import ProgramReader
 from cam.retune.turned import TurnedAdviser
 from cam.retune.turned_limits import Cutter
+from cam.shop.base import NO_RPM_LIMIT
 from cam.shop.load import Shop
+from cam.shop.material import Material
 from cam.shop.stock import Bar
 from cam.shop.timed import TimedMachine
 from cam.shop.tools import BoringBar, Drill, GroovingTool, InsertTool, Tool, TurningTool
+from cam.timing.feeds import is_feed
 from cam.toolpath.model import Kind, Toolpath
 from cam.turning.chucking import Chucking
 from cam.turning.legs import in_plane, refuse_unless_turning
@@ -32,6 +36,7 @@ from cam.workflows.simulate_turret import mounted_tools, with_tool_post
 
 _INSERT = re.compile(r"\b[CDSTVW][A-Z]{3} ?\d\d[\dT]\d(0[248]|1[26]|24)\b")
 _FIRST_DEPTH_MM = 1.0  # of the outermost pass, on a bar that nobody described
+_HSS_SPAN = 1.5  # of its top speed; a drill that is run faster must be of carbide
 _FEED_PER_NOSE, _MOST_FEED_MM_REV = 0.75, 0.5  # as in the standard turret's windows
 
 
@@ -150,7 +155,7 @@ def _tools(
             hole_guessed |= figure(header.tools.get(number, ""), "# ?MM") is None
         inside = isinstance(tool, BoringBar | GroovingTool) and bool(tool.bar_diameter_mm)
         unsized = (guessed and not isinstance(tool, TurningTool)) or (inside and hole_guessed)
-        tool = with_windows(tool) if guessed else tool
+        tool = stand_in(tool, number, toolpath, shop.material) if guessed else tool
         yield tool.model_copy(update={"number": number}), guessed, unsized
 
 
@@ -159,8 +164,15 @@ def held_setup(tool: Tool, shop: Shop, chucking: Chucking, goal: Objective = LEA
     return Setup(shop.machine, shop.material, tool, shop.costs, goal, holding)
 
 
-def with_windows(tool: Tool) -> Tool:
-    """A stand-in has a shape, but no feeds of its own."""
+def stand_in(tool: Tool, number: int, toolpath: Toolpath, material: Material) -> Tool:
+    """A guessed tool has a shape, but no feeds of its own, and a drill no known grade."""
+    if isinstance(tool, Drill):
+        own = is_feed(toolpath) & (toolpath.tool == number)
+        rpm = np.nan_to_num(toolpath.rpm[own], posinf=NO_RPM_LIMIT).max(initial=0.0)
+        too_fast = (
+            math.pi * tool.diameter_mm * rpm / 1000 > _HSS_SPAN * speeds(tool, material).top_m_min
+        )
+        return tool.model_copy(update={"material": "carbide"}) if too_fast else tool
     if not isinstance(tool, InsertTool):
         return tool
     most = min(_FEED_PER_NOSE * tool.nose_radius_mm, _MOST_FEED_MM_REV)

@@ -20,7 +20,8 @@ from cam.workflows.optimize_milled import MillWork
 from cam.workflows.optimize_turned import LatheWork
 from cam.workflows.read_back import seconds_by_row
 from cam.workflows.report_cuts import milled_work, turned_work
-from cam.workflows.report_program import explained, page_bytes, program_text, with_sections
+from cam.workflows.report_program import explained, page_bytes, program_text
+from cam.workflows.report_sections import with_sections
 from cam.workflows.simulate_turret import with_tool_post
 
 _ADDED = "Added, to keep the feed that follows or to record the cap"

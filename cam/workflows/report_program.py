@@ -1,6 +1,5 @@
 """What every report does with a program: its text, its blocks in words, and the page's file."""
 
-import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -14,12 +13,10 @@ from cam.report.block_words import Actions, code_words
 from cam.report.page.model import Page
 from cam.report.page.render import report_html
 from cam.report.results import Conversion
-from cam.toolpath.model import Kind, Toolpath
+from cam.toolpath.model import Toolpath
 from cam.workflows.programs import page_beside
 
 _MOST_BLOCKS = 100_000  # of those off the fast path; a loop has said all long before
-_MOST_SECTIONS = 200
-_COMMENT = re.compile(r"(?:N\d+)? *(?:\( *(\w[^()]{0,60}?) *\)|; *(\w.{0,60}?)) *;?")
 
 
 def with_report(
@@ -35,21 +32,6 @@ def page_bytes(page: Page) -> bytes:
 
 def program_text(reader: ProgramReader) -> str:
     return "\n".join(reader.source.pages()) + "\n"
-
-
-def with_sections(toolpath: Toolpath, text: str) -> Toolpath:
-    """Anyone's program gets an operation for each tool change, named by a comment above it."""
-    changes = np.flatnonzero(toolpath.kind == Kind.TOOL)
-    if toolpath.operations or not 0 < len(changes) <= _MOST_SECTIONS:
-        return toolpath
-    lines = text.split("\n", int(toolpath.line[changes].max()))
-    names = []
-    for tool, line in zip(toolpath.tool[changes], toolpath.line[changes], strict=True):
-        above = (_COMMENT.fullmatch(each) for each in lines[max(line - 3, 0) : line - 1][::-1])
-        said = next((found[1] or found[2] for found in above if found), "")
-        names.append(f"T{tool} {said}".strip())
-    section = np.cumsum(toolpath.kind == Kind.TOOL, dtype=np.int32) - 1
-    return replace(toolpath, operation=section, operations=tuple(names))
 
 
 def explained(reader: ProgramReader, toolpath: Toolpath) -> dict[int, str]:

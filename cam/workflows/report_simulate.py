@@ -27,12 +27,13 @@ from cam.turning.classify import classify
 from cam.turning.shapes import tool_shape
 from cam.workflows.optimize_milled import held
 from cam.workflows.optimize_shop import lathe_shop, mill_shop
-from cam.workflows.optimize_turned import held_setup, with_windows
+from cam.workflows.optimize_turned import held_setup, stand_in
 from cam.workflows.programs import Source
 from cam.workflows.read_back import seconds_by_row
 from cam.workflows.report_cuts import Worked, milled_work, turned_work
 from cam.workflows.report_marks import milled_gouges, milled_marks, turned_marks
-from cam.workflows.report_program import explained, page_bytes, program_text, with_sections
+from cam.workflows.report_program import explained, page_bytes, program_text
+from cam.workflows.report_sections import with_sections
 from cam.workflows.simulate_milled import MillRun
 from cam.workflows.simulate_stock import LatheRun
 from cam.workflows.stored import StoredReader
@@ -123,10 +124,10 @@ class Reporter:
         used, cutters = self._used, {}
         shop, _ = lathe_shop(used, self._machine, self._material, None, None)
         for number, (tool, origin) in run.mounted.items():
-            tool = with_windows(tool) if origin == "guess" else tool
+            tool = stand_in(tool, number, path, shop.material) if origin == "guess" else tool
             cutters[number] = Cutter(held_setup(tool, shop, run.chucking), origin == "guess")
         model = TurnedAdviser(path, used.motion, used.max_rpm, cutters, run.chucking.stock)
-        basis = f"{shop.material.name} on {shop.machine.name}"
+        basis = f"{shop.material.name} on {shop.machine.name}, at each chip's outer diameter"
         return turned_work(model, path), basis + "; none for threads" * (Kind.THREAD in path.kind)
 
     def _milled_loads(self, path: Toolpath, run: MillRun) -> tuple[Worked, str]:

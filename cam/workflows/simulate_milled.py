@@ -26,8 +26,9 @@ from cam.workflows.read_back import seconds_by_row
 from cam.workflows.simulate_block import BlockPlacing, place_block
 from cam.workflows.simulate_comments import read_comments
 from cam.workflows.simulate_cutters import FoundTool, find_tools
+from cam.workflows.simulate_tabs import tabs_of
 
-MAX_ROWS = 1_000_000
+MAX_ROWS = 1_200_000
 _HOME_CLEAR_MM = 50.0
 _ORIGINS: tuple[WorkZero, ...] = ("drawing", "corner", "centre")
 
@@ -117,7 +118,15 @@ def with_block_check(timed: Simulation, job: BlockJob) -> tuple[CheckedSimulatio
     used, toolpath = setup.machine, setup.toolpath
     tools = [each.tool.model_copy(update={"number": n}) for n, each in setup.tools.items()]
     cut = track(toolpath, setup.block, tools)
-    check = check_program(toolpath, sheet, setup.block, tools, motion=used.motion, engagement=cut)
+    tabs = tabs_of(toolpath, setup.block, cut.stock.cutters, sheet.thickness_mm) if sheet else []
+    check = check_program(
+        toolpath, sheet, setup.block, tools, tabs=tabs, motion=used.motion, engagement=cut
+    )
+    if sheet and tabs:
+        high = short(max(tab.top_z_mm for tab in tabs) + sheet.thickness_mm)
+        placed.append(
+            f"Where a cut that goes through hops up, by {high} mm at most, it leaves a tab"
+        )
     in_metal_s = float(seconds_by_row(toolpath, used.motion, used.max_rpm) @ check.in_metal)
     uncut, removed_mm3 = milled_uncut(check), float(cut.volume_mm3.sum())
     doubts = (*_unfinished(uncut, in_metal_s), *_doubts(check, setup))
@@ -181,7 +190,7 @@ def _unfinished(uncut: tuple[MilledUncut, ...], in_metal_s: float) -> Iterator[D
     for left in uncut[:UNCUT_LISTED]:
         message = (
             f"Material is left at X{left.at_mm[0]:z.2f} Y{left.at_mm[1]:z.2f}, up to "
-            f"{left.thickness_mm:.2f} mm thick. Unless it is a tab, finish it separately."
+            f"{left.thickness_mm:.2f} mm thick. Finish it separately."
         )
         yield Diagnostic("warning", "uncut", message)
 
