@@ -55,6 +55,21 @@ def working_areas_svg(title: str, cuts: Mapping[str, Sequence[WorkingArea]]) -> 
     return page(title, [*drawn, text(corner_px - 36 - 70j, note, "start")], corner_px.imag - 46)
 
 
+def area_svgs(areas: Sequence[WorkingArea]) -> list[str]:
+    """Each diagram as a picture of its own, so that a narrow page can stack them."""
+    names = dict.fromkeys(edge.name for area in areas for edge in area.edges)
+    colours = dict(zip(names, cycle(_COLOURS)))
+    return [
+        page(
+            "",
+            _Diagram(area, 48 + 56j, colours).elements(),
+            _SIDE_PX + 116 + _ROW_PX * len({edge.name for edge in area.edges}),
+            _PITCH_PX,
+        )
+        for area in areas
+    ]
+
+
 class _Diagram:
     def __init__(self, area: WorkingArea, corner_px: complex, colours: dict[str, str]) -> None:
         self.area, self.corner_px, self.colours = area, corner_px, colours

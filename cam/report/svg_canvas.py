@@ -102,11 +102,11 @@ def legend(entries: Sequence[tuple[str, str]], top_px: float) -> tuple[list[str]
     return drawn, at_px.imag + _ROW_PX
 
 
-def page(title: str, elements: Iterable[str], height_px: float) -> str:
+def page(title: str, elements: Iterable[str], height_px: float, width_px: int = WIDTH_PX) -> str:
     height = math.ceil(height_px)
     head = (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH_PX}" height="{height}" '
-        f'viewBox="0 0 {WIDTH_PX} {height}" font-family="sans-serif" font-size="13" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width_px}" height="{height}" '
+        f'viewBox="0 0 {width_px} {height}" font-family="sans-serif" font-size="13" '
         'stroke-linecap="round" stroke-linejoin="round">'
     )
     paper = '<rect width="100%" height="100%" fill="white"/>'

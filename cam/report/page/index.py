@@ -32,6 +32,7 @@ def index_html(batch: Batch, folder: Path) -> str:
         ("dom.js", "index.js"),
         job=batch.job,
         entries=entries,
+        diagnostics=batch.diagnostics,
         counts=Counter(row.status for row in batch.rows),
         quantity=sum(row.quantity for row in batch.rows if row.status != "failed"),
         total_s=sum(entry.total_s or 0 for entry in entries),

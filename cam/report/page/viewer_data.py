@@ -1,0 +1,176 @@
+"""What the viewer's script is given for one program. `program.js` reads it."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from cam.geometry.segments import Point, Segment, flatten
+from cam.report.cut_diagrams import area_svgs
+from cam.report.page.features import shown_features
+from cam.report.page.model import CutDetail, Lathe, Mark, Mill, Program
+from cam.report.page.packing import Column, packed, packed_columns
+from cam.toolpath.measure import measure
+from cam.toolpath.model import Kind, Toolpath
+from cam.turning.shapes import chuck_shapes, tailstock_shape
+from cam.turning.sweep import mirrored, points_of, polygons_in
+
+_FINE_MM = 1e-4
+_CHORD_ERROR_MM = 0.001
+
+Json = dict[str, Any]
+Polyline = list[float]  # x, y, x, y...
+
+
+class Packed(NamedTuple):
+    about: str
+    columns: str
+    text: str
+
+
+def packed_program(program: Program) -> Packed:
+    layouts, columns = packed_columns(_columns(program))
+    about = json.dumps(_about(program) | {"layouts": layouts}, separators=(",", ":"))
+    return Packed(packed(about.encode()), columns, packed(program.text.encode(errors="replace")))
+
+
+def _columns(program: Program) -> dict[str, Column]:
+    """Positions and the clock have a first entry for the start, and then one for each row's end."""
+    path = program.toolpath
+    points_mm = np.vstack([path.start_mm, path.end_mm])
+    counts = ("kind", "plane", "feed_mode", "spindle", "tool", "coolant", "line", "operation")
+    optional = {"force_n": 0.1, "power_kw": 1e-4, "cut": 1}
+    return {
+        **{axis: Column(points_mm[:, i], _FINE_MM) for i, axis in enumerate("xyz")},
+        "elapsed_s": Column(np.cumsum(np.append(0.0, program.seconds)), 1e-5),
+        **_arc_columns(path),
+        **{name: Column(getattr(path, name)) for name in counts},
+        **{name: Column(getattr(path, name), 1e-4) for name in ("feed", "dwell_s")},
+        **{name: Column(getattr(path, name), 0.01) for name in ("rpm", "speed_m_min")},
+        **{
+            name: Column(values, step)
+            for name, step in optional.items()
+            if (values := getattr(program, name)) is not None
+        },
+    }
+
+
+def _arc_columns(path: Toolpath) -> dict[str, Column]:
+    if not (path.kind == Kind.ARC).any():
+        return {}
+    arcs = measure(path).arcs
+    table = np.zeros((4, len(path)))
+    table[:3, arcs.rows], table[3, arcs.rows] = arcs.centre_mm.T, arcs.sweep_rad
+    centres = {f"centre_{axis}": Column(table[i], _FINE_MM) for i, axis in enumerate("xyz")}
+    return centres | {"sweep_rad": Column(table[3], 1e-7)}
+
+
+def _about(program: Program) -> Json:
+    scene = program.scene
+    return {
+        "name": program.name,
+        "label": program.label,
+        "turning": isinstance(scene, Lathe),
+        "rotary": program.toolpath.has_rotary_motion,
+        "operations": program.toolpath.operations,
+        "scene": _lathe(scene) if isinstance(scene, Lathe) else _mill(scene),
+        "features": [
+            {
+                "name": each.name,
+                "sizes": each.sizes,
+                "lines": [_contour(contour) for contour in each.contours],
+                "pin": _polyline([each.pin]),
+                "depth_mm": each.depth_mm,
+            }
+            for each in shown_features(scene)
+        ],
+        "marks": [_mark(mark) for mark in program.marks if not mark.shape.is_empty],
+        "limits": {
+            "force_n": _limit(program.force_limit_n),
+            "power_kw": _limit(program.power_limit_kw),
+        },
+        "cuts": [_cut(cut) for cut in program.cuts],
+        "explained": {int(line): words for line, words in program.explained.items()},
+        "remarks": {int(line): words for line, words in program.remarks.items()},
+        "tool_names": {int(number): name for number, name in program.tool_names.items()},
+        "diagnostics": [asdict(found) for found in program.diagnostics],
+    }
+
+
+def _limit(value: float | None) -> float | None:
+    return float(value) if value and np.isfinite(value) else None
+
+
+def _lathe(scene: Lathe) -> Json:
+    tools = {
+        int(number): {
+            "inserts": [_polyline(part.tolist()) for part in shape.inserts],
+            "bodies": [_polyline(part.tolist()) for part in shape.bodies],
+            "cuts": number not in scene.taps,
+        }
+        for number, shape in scene.tools.items()
+    }
+    about: Json = {
+        "tools": tools,
+        "part": [_contour(scene.profile.segments)] if scene.profile else [],
+    }
+    if held := scene.chucking:
+        chuck = chuck_shapes(held)
+        about |= {
+            "stock": _rings(held.stock.union(mirrored(held.stock))),
+            "stock_box": held.stock.bounds,
+            "jaws": _rings(chuck["jaws"]),
+            "jaws_z_mm": held.jaws_z_mm,
+            "chuck": _rings(chuck["chuck body"]),
+            "tailstock": _rings(tailstock_shape(held.tailstock)) if held.tailstock else [],
+        }
+    return about
+
+
+def _mill(scene: Mill) -> Json:
+    tools = {
+        int(number): asdict(cutter) | {"clears_mm": cutter.clears_mm}
+        for number, cutter in scene.tools.items()
+    }
+    if not (block := scene.block):
+        return {"tools": tools}
+    low = [block.low.real, block.low.imag, block.bottom_z_mm]
+    high = [block.high.real, block.high.imag, block.top_z_mm]
+    return {"tools": tools, "block": {"low": low, "high": high}}
+
+
+def _mark(mark: Mark) -> Json:
+    return {
+        "kind": mark.kind,
+        "text": mark.text,
+        "line": int(mark.line or 0),
+        "rings": _rings(mark.shape),
+        "at": shapely.get_coordinates(mark.shape.representative_point())[0].tolist(),
+        "box": mark.shape.bounds,
+    }
+
+
+def _cut(cut: CutDetail) -> Json:
+    return {
+        "title": cut.title,
+        "facts": [asdict(fact) for fact in cut.facts],
+        "limited_by": list(cut.limited_by),
+        "pictures": area_svgs(cut.areas),
+    }
+
+
+def _rings(area: BaseGeometry) -> list[Polyline]:
+    rings = (ring for piece in polygons_in(area) for ring in (piece.exterior, *piece.interiors))
+    return [_polyline(points_of(ring).tolist()) for ring in rings]
+
+
+def _contour(segments: Sequence[Segment]) -> Polyline:
+    return _polyline(flatten(segments, _CHORD_ERROR_MM))
+
+
+def _polyline(points: Iterable[Point]) -> Polyline:
+    return [round(value, 4) for point in points for value in (point.real, point.imag)]
