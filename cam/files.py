@@ -1,6 +1,7 @@
 """Reading files as people save them, and writing files whole or not at all."""
 
 import codecs
+import locale
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -21,6 +22,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAYS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 # Told of each file that a job reads or looks for, so that a batch knows what a result rests on.
 dependency_watcher: ContextVar[Callable[[Path], None]] = ContextVar(
@@ -74,16 +76,29 @@ def unicode_encoding(head: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes) -> str:
-    """Text with LF line ends, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
+def decode(data: bytes, code_page: str | None = None) -> str:
+    """Text with LF line ends, from UTF-8, UTF-16, UTF-32 or a Windows code page.
+
+    Without `code_page`, that is the computer's own on Windows, and the Western one elsewhere.
+    """
     if encoding := unicode_encoding(data):
         text = data.decode(encoding, errors="replace")
     else:
         try:
             text = data.decode("utf-8")
         except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
+            text = _not_utf8(data, code_page)
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")  # DOS end-of-file mark
+
+
+def _not_utf8(data: bytes, code_page: str | None) -> str:
+    sound = data.decode("utf-8", errors="ignore")
+    whole_letters = len(sound) - len(sound.encode("ascii", errors="ignore"))
+    if not code_page and whole_letters >= len(data) - len(sound.encode()):
+        # UTF-8 that was edited once in an old editor: only the stray bytes are in a code page.
+        return data.decode("utf-8", errors="surrogateescape").translate(_STRAYS)
+    own = locale.getencoding() if os.name == "nt" else "cp1252"
+    return data.decode(code_page or own, errors="replace")
 
 
 def read_text(path: Path, limit_bytes: int) -> str:

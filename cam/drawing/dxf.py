@@ -7,20 +7,25 @@ from dataclasses import dataclass
 from ezdxf.document import Drawing as Document
 from ezdxf.entities.dxfentity import DXFEntity
 from ezdxf.entities.dxfgfx import DXFGraphic
+from ezdxf.entities.hatch import Hatch
 from ezdxf.entities.insert import Insert
 from ezdxf.entities.ltype import Linetype
+from ezdxf.entities.lwpolyline import LWPolyline
+from ezdxf.entities.mtext import MText
+from ezdxf.entities.polyline import Polyline
+from ezdxf.entities.spline import Spline
 
 from cam.diagnostics import ChiploadError, Diagnostic
 from cam.drawing import dxf_file
-from cam.drawing.dxf_annotations import Annotations
+from cam.drawing.dxf_annotations import Annotations, unescaped
 from cam.drawing.dxf_shapes import Frame, flat, is_tilted, segments_of
 from cam.drawing.model import MM_PER_UNIT, Drawing, Stroke, Style, unit_named
 from cam.geometry.segments import Point
 
 MAX_NESTING = 32
-MAX_ITEMS = 200_000  # entities with blocks expanded, and also the segments that they give
+MAX_CURVE_PIECES = 50_000  # fitting one takes many times as long as reading a line
 
-_HEADER_BYTES = 500_000
+_CHARACTERS_PER_ITEM = 50
 _INSUNITS = {1: "inch", 2: "ft", 4: "mm", 5: "cm", 6: "m"}
 _ANNOTATION = {
     *("TEXT", "MTEXT", "ATTDEF", "DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION"),
@@ -53,7 +58,7 @@ def read_dxf(data: bytes, *, units: str | None = None, scale: float = 1.0) -> Dr
 
 def _stated_units(document: Document, data: bytes, notes: list[Diagnostic]) -> str:
     # For a file with no header, ezdxf makes one up that says metres.
-    stated = b"$INSUNITS" in data[:_HEADER_BYTES].replace(b"\0", b"").upper()
+    stated = b"$INSUNITS" in data[: dxf_file.HEADER_BYTES].replace(b"\0", b"").upper()
     code = document.header.get("$INSUNITS", 0) if stated else 0
     if code in _INSUNITS:
         return _INSUNITS[code]
@@ -81,13 +86,14 @@ class _Reader:
         self.annotations = Annotations(mm_per_unit, scale)
         self.strokes: list[Stroke] = []
         self.ignored: Counter[str] = Counter()
+        self._curve_pieces = 0
         self._sizes: dict[str, int] = {}
-        layers = {layer.dxf.name.lower(): layer for layer in document.layers}
+        layers = {unescaped(layer.dxf.name).lower(): layer for layer in document.layers}
         self._frozen = {name for name, layer in layers.items() if layer.is_frozen()}
         self._off = {name for name, layer in layers.items() if layer.is_off()} | {"defpoints"}
         self._linetypes = {name: layer.dxf.linetype.lower() for name, layer in layers.items()}
         self._styles = {kind.dxf.name.lower(): _style_of(kind) for kind in document.linetypes}
-        _check_count(self._size(document.modelspace(), 0))
+        dxf_file.check_count(self._size(document.modelspace(), 0))
 
     def _size(self, entities: Iterable[DXFEntity], depth: int) -> int:
         """The count with blocks expanded, found without expanding them."""
@@ -99,13 +105,13 @@ class _Reader:
             )
         count = 0
         for entity in entities:
-            count += 1
+            count += 1 + (_extra_items(entity) if depth else 0)
             if isinstance(entity, Insert):
                 name = entity.dxf.name
                 if name not in self._sizes:
                     self._sizes[name] = self._size(entity.block() or (), depth + 1)
                 copies = abs(entity.dxf.row_count * entity.dxf.column_count) or 1
-                count += copies * (self._sizes[name] + 1) - 1
+                count += copies * (self._sizes[name] + 1 + len(entity.attribs)) - 1
         return count
 
     def add(self, entities: Iterable[DXFEntity], context: _Context) -> None:
@@ -116,7 +122,7 @@ class _Reader:
                 self.ignored[entity.dxftype()] += 1
 
     def _add_graphic(self, entity: DXFGraphic, context: _Context) -> None:
-        layer = context.layer if entity.dxf.layer == "0" else entity.dxf.layer
+        layer = context.layer if entity.dxf.layer == "0" else unescaped(entity.dxf.layer)
         style = self._style(entity.dxf.linetype.lower(), layer.lower(), context)
         # Switching off an INSERT's layer hides only what its block draws on layer 0.
         off = layer.lower() in self._off and not isinstance(entity, Insert)
@@ -130,9 +136,17 @@ class _Reader:
             self.ignored[entity.dxftype()] += 1
             self.annotations.add(entity, context.frame, layer, context.symbol_at)
         else:
+            is_curve = entity.dxftype() in ("SPLINE", "ELLIPSE")
             for segment in segments:
                 self.strokes.append(Stroke(segment, layer, style))
-                _check_count(len(self.strokes))
+                self._curve_pieces += is_curve
+                self._check_counts()
+
+    def _check_counts(self) -> None:
+        dxf_file.check_count(len(self.strokes))
+        if self._curve_pieces > MAX_CURVE_PIECES:
+            message = f"The splines and ellipses come to more than {MAX_CURVE_PIECES:,} arcs."
+            raise ChiploadError("too-large", f"{message} Export the part alone; check its units.")
 
     def _add_block(self, insert: Insert, context: _Context) -> None:
         block = insert.block()
@@ -156,13 +170,17 @@ class _Reader:
         return self._styles.get(linetype) or _style_by_name(linetype)
 
 
-def _check_count(count: int) -> None:
-    if count > MAX_ITEMS:
-        raise ChiploadError(
-            "too-large",
-            f"The drawing has more than {MAX_ITEMS:,} entities or segments with its blocks "
-            "expanded. Export the part alone.",
-        )
+def _extra_items(entity: DXFEntity) -> int:
+    """What one entity holds, since each copy of its block costs that much again."""
+    if isinstance(entity, LWPolyline | Polyline):
+        return len(entity)
+    if isinstance(entity, Spline):
+        return max(entity.control_point_count(), entity.fit_point_count())
+    if isinstance(entity, Hatch):
+        edges = [edge for path in entity.paths for edge in getattr(path, "edges", [path])]
+        parts = ("vertices", "control_points", "fit_points")
+        return sum(1 + sum(len(getattr(edge, part, ())) for part in parts) for edge in edges)
+    return len(entity.text) // _CHARACTERS_PER_ITEM if isinstance(entity, MText) else 0
 
 
 def _style_of(linetype: Linetype) -> Style:

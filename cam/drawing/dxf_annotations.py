@@ -8,7 +8,6 @@ from typing import Any
 
 from ezdxf.entities import dimension, hatch, leader, mleader, mtext, text
 from ezdxf.entities.dxfgfx import DXFGraphic
-from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.math import Vec3
 from ezdxf.path import from_hatch
 from ezdxf.tools.text import plain_mtext
@@ -19,16 +18,27 @@ from cam.drawing.model import Dimension, Drawing, Leader, Text
 from cam.geometry.segments import Point, dot
 
 _HATCH_ERROR_MM = 0.02
+_MAX_CHARACTERS = 20_000  # of one text; the rest is not read
 _SIGNS = {"c": "Ø", "d": "°", "p": "±", "%": "%", "u": "", "o": ""}
 _CARET = "\ue000"  # stands in for ^, which the text decoder would take for a control code
-_STACK = re.compile(r"\\S([^;]*?)([\^/#]) ?([^;]*);")
-_GDT_DIAMETER = re.compile(r"\{\\[Ff][^;]*gdt[^;]*;n\}", re.IGNORECASE)
+_ESCAPE = re.compile(r"\\U\+([0-9A-F]{4})", re.IGNORECASE)
+_STACK = re.compile(r"\\S([^;]{0,60}?)([\^/#]) ?([^;]{0,60});")
+_GDT_DIAMETER = re.compile(r"\{\\[Ff][^;]{0,60}gdt[^;]{0,60};n\}", re.IGNORECASE)
+
+
+def unescaped(words: str) -> str:
+    """Files before R2007 write a letter outside their code page as a UTF-16 escape."""
+    if "\\" not in words:
+        return words
+    halves = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), words)
+    return halves.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def plain(words: str, *, formatted: bool = True) -> str:
     """Without control codes. A stack is set apart, so that 20 over +0.1 cannot run together."""
+    words = words[:_MAX_CHARACTERS]
     words = re.sub(r"%%([cdpuo%])", lambda sign: _SIGNS[sign[1].lower()], words, flags=re.I)
-    words = decode_dxf_unicode(words)
+    words = unescaped(words)
     if formatted:
         words = _STACK.sub(
             lambda s: f" {s[1]}{_CARET if s[2] == '^' else '/'}{s[3]} ",

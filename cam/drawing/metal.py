@@ -71,7 +71,8 @@ def find_metal(region: BaseGeometry, axis: Axis, lines: Linework) -> Metal:
 def _side(region: BaseGeometry, axis: Axis, sign: int, lines: Linework) -> Side:
     whole = folded(region, axis, sign)
     left, _, right, top = whole.bounds
-    half = whole.intersection(shapely.box(left - 1, 0, right + 1, abs(top) + 1))
+    cut = whole.intersection(shapely.box(left - 1, 0, right + 1, abs(top) + 1))
+    half = shapely.MultiPolygon(polygons(cut))  # without the lines where it only touches the axis
 
     def on_top(point: Point) -> Point:
         return axis.to_local(point) if sign > 0 else axis.to_local(point).conjugate()
@@ -88,7 +89,7 @@ def _side(region: BaseGeometry, axis: Axis, sign: int, lines: Linework) -> Side:
             if all(near[3 * i : 3 * i + 3]) or _passes(piece, half, ends[2 * i : 2 * i + 2])
         ]
 
-    return Side(sign, shapely.MultiPolygon(polygons(half)), own(lines.edges), own(lines.hidden))
+    return Side(sign, half, own(lines.edges), own(lines.hidden))
 
 
 def _passes(piece: Segment, half: BaseGeometry, ends_in: list[bool]) -> bool:

@@ -42,6 +42,7 @@ _FLAGS = {
 }
 _DRILL_POINT_DEG = 118
 _CENTRE_MOUTH, _CENTRE_DEPTH = 2.12, 1.85  # of form A (ISO 866, DIN 332), in pilot diameters
+_LEAST_SIZE = 1e-6
 _BARE_SIZE = {"chamfer": "c", "fillet": "r"}
 
 
@@ -190,6 +191,8 @@ class Pen:
         for key, value in words.items():
             if (key == "d" and value < 0) or (key in "lrcw" and value <= 0):
                 raise _Fault(f"{key.upper()} is {value:g}. Give a positive size.")
+            if key != "a" and 0 < abs(value) < _LEAST_SIZE:
+                raise _Fault(f"{key.upper()} is {value:g}, which no machine can cut. Correct it.")
         return {key: value * (1 if key == "a" else self._unit_mm) for key, value in words.items()}
 
     def _finish(self, element: Element) -> Finish:

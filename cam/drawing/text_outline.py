@@ -11,6 +11,8 @@ from cam.geometry.corners import Corner, arc_by_sweep, chamfer, fillet, turn_rad
 from cam.geometry.intersect import self_crossing
 from cam.geometry.segments import SAME_MM, Arc, Line, Point, Segment, bounds, distance_mm, dot
 
+_LEAST_PART_MM = 0.01
+
 
 def refusal(message: str, line: int | None, used_on: int | None = None) -> ChiploadError:
     where = f" (As used on line {used_on}.)" if used_on else ""
@@ -190,6 +192,10 @@ def _legs_mm(before: Segment, after: Segment, edge: Edge) -> tuple[float, float]
 
 def _check(surfaces: list[Surface]) -> None:
     segments = [surface.segment for surface in surfaces]
+    low, high = bounds(segments) if segments else (0j, 0j)
+    if min(-low.real, high.imag - low.imag) < _LEAST_PART_MM:
+        message = f"The part is under {_LEAST_PART_MM} mm long or thick. Check its sizes and units."
+        raise refusal(message, None)
     for before, after in pairwise(surfaces):
         if before.segment.end.imag < SAME_MM:
             raise refusal("The part has already ended on the axis. Remove the rest.", after.line)

@@ -32,7 +32,7 @@ _FINE_FEED = Clue(r"(?<![A-Z])F0*\.(0+[1-9]|[1-4])", 3, "feeds too small to be p
 _DIAMETER = Clue(f"{_g('[78]')}(?!P)", 6, "G7 or G8")
 _THREAD_K = Clue(_both(_g("33"), "K"), 3, "G33 K")
 _G76 = Clue(f"G76(?={_GAP}I)(?={_GAP}J)(?={_GAP}K)", 5, "G76 with I, J and K")
-_CONTOUR = Clue(r"G7[0-2](\.[12])?(?![^\n]*P\d+Q)[^YP\n]{0,40}Q", 4, "G70 to G72 with Q alone")
+_CONTOUR = Clue(r"G7[0-2](\.[12])?(?![^\n]{0,99}P\d+Q)[^YP\n]{0,40}Q", 4, "G70 to G72 with Q alone")
 
 TURNING = (
     *(_CLAMP, _HOME_UW, _TURRET, _PROFILE, _G76),

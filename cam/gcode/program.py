@@ -8,9 +8,8 @@ from cam.diagnostics import ChiploadError
 from cam.gcode import iso
 from cam.gcode.block import Block
 from cam.gcode.dialect import Dialect
-from cam.gcode.source import Source
+from cam.gcode.source import LINE_LIMIT, Source
 
-LINE_LIMIT = 4000  # characters, where the dialect has no limit of its own
 _BLOCKS_KEPT = 50_000
 _CHARACTERS_PER_BLOCK = 100
 

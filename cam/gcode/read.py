@@ -18,7 +18,7 @@ from cam.gcode.source import Source
 from cam.toolpath.model import Kind, Position, Toolpath
 
 CHUNK_ROWS = 20_000
-ADDED_ROW_LIMIT = 2_000_000  # that cycles make, beyond `_ROWS_ALLOWED` for each block run
+ADDED_ROW_LIMIT = 1_000_000  # that cycles make, beyond `_ROWS_ALLOWED` for each block run
 _ROWS_ALLOWED = 5
 _NO_CODE = re.compile(r"\s*(N\d+\s*)?($|[%(;\x1a])", re.IGNORECASE)
 ORIGIN: Position = (0.0, 0.0, 0.0)

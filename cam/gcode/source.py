@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 
 from cam import files
@@ -15,21 +16,28 @@ from cam.gcode.fast.scan import Scan, scan_page
 PAGE_BYTES = 1 << 20
 FILE_LIMIT_BYTES = 4000 * files.MEGABYTE
 WIDE_FILE_LIMIT_BYTES = 200 * files.MEGABYTE  # UTF-16 and UTF-32 are decoded whole
+LINE_LIMIT = 4000  # characters, where the dialect has no limit of its own
 SCANNED_FROM_BYTES = 4000  # a shorter program is read sooner line by line
 _PAGES_KEPT = 4
 _THREADS = 2  # numpy lets go of the interpreter's lock for most of a scan
 _SCANS_KEPT_BYTES = 100 * files.MEGABYTE  # pages beyond these are scanned a second time
 _TAPE_CODES = "\0\x11\x12\x13\x14"  # leader and DC1 to DC4, around a program received by wire
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_FEW_STRAYS = 8
+_BINARY = "The file holds binary data, not lines of G-code. Save it as plain text."
 _COMMENT = re.compile(r"\([^)\n]*\)?|;.*")
 
 _Surveyed = tuple[str, Scan | None, str | None]  # a page's text, scan and sample
 
 
 class Source:
-    """Lines are indexed from 0. A page is a run of whole lines, about a megabyte."""
+    """Lines are indexed from 0. A page is a run of whole lines, about a megabyte.
 
-    def __init__(self, source: str | Path) -> None:
+    Text that is not G-code, such as APT, is only indexed.
+    """
+
+    def __init__(self, source: str | Path, *, is_gcode: bool = True) -> None:
+        self._is_gcode = is_gcode
         self.path = source if isinstance(source, Path) else None
         self._text = ""
         self._spans: list[tuple[int, int]] = []  # offset and size of each page, in file or text
@@ -39,7 +47,7 @@ class Source:
             self._text = files.decode(source.encode("utf-8", errors="replace"))
         if self._text or not self._spans:
             self._spans = list(_text_spans(self._text))
-        self.is_scanned = sum(self._spans[-1]) >= SCANNED_FROM_BYTES
+        self.is_scanned = is_gcode and sum(self._spans[-1]) >= SCANNED_FROM_BYTES
         self._scans: list[Scan] = []  # of the first pages
         self._samples: list[str | None] = []  # of each page; None where it is most of the page
         self._lines = lru_cache(_PAGES_KEPT)(self._split)
@@ -98,6 +106,8 @@ class Source:
 
     def _survey(self, number: int) -> _Surveyed:
         text = self.page(number)
+        if self._is_gcode and _has_endless_line(text):
+            raise _no_lines(text)
         if not self.is_scanned:
             return text, None, None
         scan = scan_page(data := text.encode())
@@ -126,8 +136,8 @@ class Source:
             else:
                 lines = text.count("\n") + 1
             # The sample has every shape, and so every character but digits.
-            if _CONTROL_CHARACTER.search(sample or text):
-                raise _not_text()
+            if self._is_gcode and _CONTROL_CHARACTER.search(sample or text):
+                raise _not_text(text, self.first_indices[-1])
             blank = blank and not (sample or text).strip()
             self._samples.append(sample)
             self.first_indices.append(self.first_indices[-1] + lines)
@@ -159,7 +169,7 @@ def _whole_lines_bytes(data: bytes) -> int:
     # A CR in the last byte may be half of a CR LF.
     size = data.rfind(b"\n") + 1 or data.rfind(b"\r", 0, -1) + 1
     if not size:
-        raise _not_text()
+        raise _no_lines(data.decode("latin-1"))
     return size
 
 
@@ -172,7 +182,24 @@ def _read(path: Path, offset: int, size: int) -> bytes:
         raise files.unreadable(path, error) from error
 
 
-def _not_text() -> ChiploadError:
-    return ChiploadError(
-        "binary-program", "The file holds binary data, not lines of G-code. Save it as plain text."
-    )
+def _has_endless_line(text: str) -> bool:
+    """Such a line is refused even if it never runs, since searching it can cost its square."""
+    width = 2 * LINE_LIMIT
+    starts = range(0, len(text) - width, width)
+    return any(text.find("\n", start, start + width) < 0 for start in starts)
+
+
+def _no_lines(text: str) -> ChiploadError:
+    if _CONTROL_CHARACTER.search(text):
+        return ChiploadError("binary-program", _BINARY)
+    message = f"A line has over {LINE_LIMIT:,} characters. Check that this is the right file."
+    return ChiploadError("line-too-long", message)
+
+
+def _not_text(text: str, first_index: int) -> ChiploadError:
+    found = list(islice(_CONTROL_CHARACTER.finditer(text), _FEW_STRAYS + 1))
+    if not 0 < len(found) <= _FEW_STRAYS:
+        return ChiploadError("binary-program", _BINARY)
+    message = f"The line holds the binary character {ord(found[0][0]):#04x}. Delete it."
+    line = first_index + text.count("\n", 0, found[0].start()) + 1
+    return ChiploadError("binary-program", message, line)

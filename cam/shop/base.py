@@ -2,9 +2,10 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 LARGEST = 1e9  # above any real figure, and small enough that products of figures stay finite
+SMALLEST = 1e-30  # and so do quotients; under any rounding noise
 NO_RPM_LIMIT = 1e5  # stands in where a control states no top speed
 
 # Strict, or `true` would read as 1.
@@ -16,6 +17,13 @@ class Table(BaseModel):
     """A TOML table. A key that nobody reads is an error, so that typing mistakes surface."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @field_validator("*")
+    @classmethod
+    def _not_minute(cls, value: object) -> object:
+        if isinstance(value, float) and 0 < abs(value) < SMALLEST:
+            raise ValueError(f"{value:g} is next to nothing; check its unit")
+        return value
 
 
 class ShopFile(Table):

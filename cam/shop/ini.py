@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from cam.files import depends_on
 from cam.shop.reading import refusal, shop_text
 
 MOST_INCLUDES = 32  # in all, which also ends a file that includes itself
@@ -63,6 +64,7 @@ def _lines(path: Path, text: str, included: list[Path]) -> Iterator[str]:
         if len(included) > MOST_INCLUDES:
             cause = f"over {MOST_INCLUDES} files are included. Check that none includes itself"
             raise refusal(path, cause)
+        depends_on(other)  # also one that is missing
         if _exists(other):
             yield from _lines(other, shop_text(other), included)
 

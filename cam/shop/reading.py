@@ -17,13 +17,17 @@ from cam.shop.base import ShopFile
 LIMIT_BYTES = MEGABYTE
 _MOST_FAULTS = 5
 _MOST_QUOTED = 120  # characters of a faulty line or value
+_OF_KINDS = ("tools", "sets")  # lists whose items are told apart by their kind
 _DECIMAL_COMMA = "has a decimal comma; write numbers with a point, as in 7.5"
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){32}""")
 _SYNTAX_CAUSES = (
+    (r"^```", "it is the fence of a code block; delete it"),
     (r"=\s*[-+]?\d+,\d", f"it {_DECIMAL_COMMA}"),
     (r"=\s*[“”„‘’]", 'it has typographic quotes; use plain ones (")'),
     (r"=\s*(True|TRUE|False|FALSE)\b", "true and false must be in lower case"),
     (r"=\s*[-+]?\.\d", "a number needs a digit before its point, as in 0.5"),
     (r"=\s*[-+]?[\d.]+ *[A-Za-z°%]", "a number stands without its unit, which the key gives"),
+    (r'=\s*"[^"]*[^ -~]\\', "its letters are in a code page; save the file as UTF-8"),
     (r'=\s*"[^"]*\\', "a backslash in double quotes is an escape; write paths with /"),
     (r"=\s*[A-Za-z]", "text must stand in quotes"),
 )
@@ -57,6 +61,8 @@ def refusal(path: Path, cause: str) -> ChiploadError:
 
 
 def _parse(path: Path, text: str) -> dict[str, Any]:
+    if _DEEP_KEY.search(text):  # reading one costs the square of its depth
+        raise refusal(path, "keys nest too deeply. Check that it is the right file")
     try:
         return tomllib.loads(text)
     except RecursionError as error:
@@ -122,13 +128,13 @@ def _fault(fault: ErrorDetails, model: type[BaseModel]) -> str:
 
 
 def _key_path(location: tuple[int | str, ...]) -> str:
-    """Like `tools[2].width_mm`, counting from 1. Pydantic puts an item's kind after its index."""
+    """Like `tools[2].width_mm`, counting from 1. Pydantic puts a tool's kind after its index."""
     path = ""
-    for before, part in zip((None, *location), location, strict=False):
+    for index, part in enumerate(location):
         if isinstance(part, int):
             path += f"[{part + 1}]"
-        elif not isinstance(before, int) and part != "[key]":
-            path += f".{part}"
+        elif part != "[key]" and not (index == 2 and location[0] in _OF_KINDS):
+            path += f".{part[:_MOST_QUOTED]}"
     return path.removeprefix(".")
 
 
@@ -137,7 +143,7 @@ def _remedy(location: tuple[int | str, ...], model: type[BaseModel]) -> str:
     for part in location[:-1]:
         fields = [table.model_fields[str(part)] for table in tables if part in table.model_fields]
         tables = [table for field in fields for table in _tables_in(field.annotation)] or tables
-    name = str(location[-1])
+    name = str(location[-1])[:_MOST_QUOTED]
     known = {key for table in tables for key in table.model_fields} - {name}
     near = get_close_matches(name.lower(), known, n=1)
     return f"the nearest is {near[0]}" if near else "remove it, or check the kind of file and table"

@@ -11,7 +11,9 @@ from cam.diagnostics import ChiploadError
 from cam.parsing import NUMBER_LIMIT, SHAPES_KEPT, ZEROED, parser
 
 COMMENT = "$$"
+LINE_LIMIT = 3_000_000
 RECORD_LIMIT = 4000  # characters
+_LEAST = 1e-100  # far under the rounding noise that exports write for zero
 _SIGNS = re.compile(
     r"^[ \t]*((GOTO|FROM|FEDRAT|LOADTL|UNITS?|MSYS|TOOL PATH|SPINDL)[ \t]*/|PARTNO\b)",
     re.IGNORECASE | re.MULTILINE,
@@ -43,8 +45,10 @@ def refusal(cause: str, remedy: str = "Correct it, or export without it") -> Chi
 
 
 def records(text: str) -> Iterator[Record]:
+    if text.count("\n") > LINE_LIMIT:
+        raise ChiploadError("too-large", f"The file has over {LINE_LIMIT:,} lines. Split it.")
     held, first = "", 0
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(text.replace("\N{NO-BREAK SPACE}", " ").split("\n"), 1):
         code, mark, comment = line.partition(COMMENT)
         if mark and not held and not code.strip():
             # Creo continues a comment on lines that have no mark of their own.
@@ -80,8 +84,9 @@ def _record(text: str, line: int) -> Record:
     values = tuple(
         [float(text[a:b]) if kind == "NUMBER" else text[a:b].upper() for kind, a, b in rest]
     )
-    if any(isinstance(value, float) and abs(value) >= NUMBER_LIMIT for value in values):
-        raise ChiploadError("syntax", "A number is too large for any machine. Correct it.", line)
+    if any(isinstance(n, float) and n and not _LEAST <= abs(n) < NUMBER_LIMIT for n in values):
+        message = "A number is too large or too small for any machine. Correct it."
+        raise ChiploadError("syntax", message, line)
     return Record(line, major, values)
 
 

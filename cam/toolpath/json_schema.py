@@ -10,6 +10,8 @@ from cam.toolpath.model import UNTURNED, Process
 
 FORMAT = "chipload-toolpath"
 VERSION = 1
+ROW_LIMIT = 2_100_000
+_VALUE_LIMIT = 20_000_000
 
 _Number = Annotated[float, Field(gt=-1e9, lt=1e9)]
 _Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
@@ -59,10 +61,13 @@ class ToolpathFile(BaseModel):
     start_mm: _Point
     start_rotary_deg: _Point = UNTURNED
     operations: tuple[str, ...] = ()
-    rows: list[Row]
+    rows: Annotated[list[Row], Field(fail_fast=True)]
 
 
 def validated(text: str) -> ToolpathFile:
+    if text.count("{") > ROW_LIMIT or text.count(",") + text.count("[") > _VALUE_LIMIT:
+        message = f"A toolpath may have {ROW_LIMIT:,} rows and {_VALUE_LIMIT:,} values. Split it."
+        raise ChiploadError("too-large", message)
     try:
         return ToolpathFile.model_validate_json(text.removeprefix("\ufeff"))
     except ValidationError as error:

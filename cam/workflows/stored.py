@@ -55,7 +55,7 @@ class StoredReader(ProgramReader):
         self._read = (
             read_apt(text, feed_mm_min) if form == "apt" else AptReading(loads(text), True, ())
         )
-        self.saved, self.source = self._read.saved, Source(text)
+        self.saved, self.source = self._read.saved, Source(text, is_gcode=False)
         self.dialect = f"{form}-{'lathe' if self.saved.toolpath.process == 'turn' else 'mill'}"
         self.dialect_reason = "APT CL data" if form == "apt" else "a saved toolpath"
         self.home_mm = self.saved.toolpath.start_mm

@@ -32,7 +32,7 @@ def test_tape_leader_and_semicolons_are_harmless():
         (b" \r\n\n", "empty-program"),
         (b"%\n(NOTHING)\n%\n", "empty-program"),
         (bytes(range(256)) * 9, "binary-program"),
-        (b"X1" * 600_000, "binary-program"),
+        (b"X1" * 600_000, "line-too-long"),
         (b"X1" * 6000, "line-too-long"),
         (PROGRAM.encode()[:-7], "no-end"),
     ],

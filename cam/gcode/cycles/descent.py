@@ -2,6 +2,7 @@
 
 import math
 
+from cam.diagnostics import ChiploadError
 from cam.gcode.cycles.outline import Outline, Place
 from cam.gcode.cycles.pen import Pen
 from cam.gcode.cycles.steps import TINY_MM, check_count
@@ -59,7 +60,10 @@ class Descent:
         check_count(self._passes, "passes")
         pen, start = self._pen, self._pen.at
         rises = range(foot, len(self._outline.pieces))
-        index = next(i for i in rises if self._heights_mm[i + 1] >= level_mm - TINY_MM)
+        index = next((i for i in rises if self._heights_mm[i + 1] >= level_mm - TINY_MM), None)
+        if index is None:
+            message = "The profile rises beyond the cycle's start. Start clear of all of it."
+            raise ChiploadError("bad-value", message)
         end = self._outline.point(self._outline.crossing(index, level_mm))
         lift_mm = min(self._lift_mm, (start.real - end.real) / 2)
         pen.line(end)

@@ -13,7 +13,8 @@ from cam.gcode.decode import Call, Plan, decode
 from cam.gcode.dialect import Dialect
 from cam.gcode.fast.scan import Flags, Scan
 from cam.gcode.fast.shapes import Layout
-from cam.gcode.program import LINE_LIMIT, Program
+from cam.gcode.program import Program
+from cam.gcode.source import LINE_LIMIT
 from cam.parsing import SHAPES_KEPT
 from cam.toolpath.model import Plane
 

@@ -13,6 +13,7 @@ from cam.gcode.program import Program
 from cam.toolpath.model import Kind, Position
 
 CALL_DEPTH_LIMIT = 64
+RECURSION_LIMIT = 30_000  # calls from a block whose earlier call has not yet returned
 PASS_LIMIT = 500_000  # jumps back and repeats, in the whole run; also calls, beyond one a line
 IDLE_PASS_LIMIT = 100_000  # passes and calls in a row that move nothing
 BLOCK_LIMIT = 5_000_000  # blocks run, beyond the main file's length
@@ -37,6 +38,7 @@ class Frame:
     start: int  # of the called blocks
     repeats: int  # still to come after this one
     on_return: Callable[[], None] | None
+    later_runs: int = 0  # of a range that its caller will run again
 
 
 class Flow:
@@ -44,13 +46,14 @@ class Flow:
 
     def __init__(self) -> None:
         self.frames: list[Frame] = []
-        self.passes = self.idle_passes = self.blocks = self.calls = 0
+        self.passes = self.idle_passes = self.blocks = self.calls = self.recursions = 0
         self.least_depth = 0  # since progress was last judged
         self.loop_work = self.work_before = 0
         self.loop_ends: set[tuple[Program, int]] = set()
         self.landed = 0  # the index that the last jump led to
         self.at_mm: Position | None = None
         self.remembered: tuple[object, object] = (None, None)  # a place, and the state there
+        self.remembered_in: Frame | None = None
 
 
 def jump(run: Interpreter, index: int, scope: Scope | None = None) -> None:
@@ -82,10 +85,7 @@ def call(
         if on_return:
             on_return()
         return
-    _count_idle(run, flow)
-    flow.calls += 1
-    if flow.calls > PASS_LIMIT + len(counter.main):
-        _runaway(run, f"The program has made the limit of {PASS_LIMIT:,} calls.")
+    _count_call(run, flow)
     if counter.program is counter.main:
         counter.main_line = counter.index
     flow.frames.append(Frame(counter.program, counter.index, index, int(repeats) - 1, on_return))
@@ -102,7 +102,8 @@ def leave(run: Interpreter) -> bool:
         _count_pass(run, flow)
         _land(run, flow, run.counter.program, frame.start)
         return False
-    flow.frames.pop()
+    if flow.frames.pop() is flow.remembered_in:  # another call may rightly pass the same state
+        flow.remembered = (None, None)
     _land(run, flow, frame.caller, frame.back)
     if frame.on_return:
         frame.on_return()
@@ -119,17 +120,20 @@ def check_repeats(run: Interpreter, repeats: float) -> None:
     if repeats < 0:
         raise ChiploadError("bad-value", "A repeat count cannot be negative. Correct it.")
     for frame in run.state(Flow).frames:
-        repeats *= frame.repeats + 1
+        repeats *= frame.repeats + frame.later_runs + 1
     if repeats > PASS_LIMIT:
         message = f"{repeats:,.0f} repeats in all pass the limit of {PASS_LIMIT:,}."
         _stop(run, "loop-limit", f"{message} Check the counts.")
 
 
-def run_range(run: Interpreter, program: Program, start: int, stop: int) -> None:
+def run_range(
+    run: Interpreter, program: Program, start: int, stop: int, later_runs: int = 0
+) -> None:
     """Run the blocks from `start` up to `stop` now, macros included, and come back."""
     flow, counter = run.state(Flow), run.counter
     line, level = run.canon.line_number, len(flow.frames)
     call(run, program, start)
+    flow.frames[-1].later_runs = later_runs
     try:
         while len(flow.frames) > level + 1 or (
             len(flow.frames) > level and start <= counter.index < stop
@@ -192,6 +196,18 @@ def _count_pass(run: Interpreter, flow: Flow) -> None:
     _count_idle(run, flow)
 
 
+def _count_call(run: Interpreter, flow: Flow) -> None:
+    """A subprogram that calls itself twice doubles its work at every level."""
+    flow.calls += 1
+    if flow.calls > PASS_LIMIT + len(run.counter.main):
+        _runaway(run, f"The program has made the limit of {PASS_LIMIT:,} calls.")
+    here = (run.counter.program, run.counter.index)
+    flow.recursions += any((frame.caller, frame.back) == here for frame in flow.frames)
+    if flow.recursions > RECURSION_LIMIT:
+        _runaway(run, f"Subprograms have called themselves the limit of {RECURSION_LIMIT:,} times.")
+    _count_idle(run, flow)
+
+
 def _count_work(run: Interpreter, flow: Flow) -> None:
     """What ran before a loop's first jump back is free: it may be a long, straight program."""
     end = (run.counter.program, run.counter.index)
@@ -229,6 +245,7 @@ def _check_change(run: Interpreter, flow: Flow, scope: Scope) -> None:
     place = (counter.program, counter.index, [(f.caller, f.back, f.repeats) for f in flow.frames])
     if since == 0:
         flow.remembered = (place, scope.steering_state())
+        flow.remembered_in = flow.frames[-1] if flow.frames else None
     elif place == flow.remembered[0] and scope.steering_state() == flow.remembered[1]:
         _runaway(run, "The loop never ends: nothing that could end it changes from pass to pass.")
 

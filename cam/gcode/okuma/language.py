@@ -9,7 +9,8 @@ from cam.gcode.block import Block
 from cam.gcode.macros.expressions import DEGREE_FUNCTIONS, Language, round_half_away
 from cam.gcode.macros.named.statements import parse_line
 from cam.gcode.macros.named.variables import COMPARISONS, LEAVES, bitwise
-from cam.gcode.program import LINE_LIMIT, Program
+from cam.gcode.program import Program
+from cam.gcode.source import LINE_LIMIT
 
 CONTINUATION = r"\$(?![^%( \t\n]*(?:%|\.(?:MIN|SUB|SSB|LIB)))"
 _CONTINUES = re.compile(rf"[ \t]*{CONTINUATION}", re.IGNORECASE)

@@ -181,9 +181,9 @@ def _repeat_section(run: Interpreter, item: Item, block: Block) -> None:
     stop = here if end is None or (not last and start <= here <= end) else end + 1
     count = (number(run, item.values[0], "P", block) or 0) if item.values else 1
     flow.check_repeats(run, count)
-    for _ in range(int(count)):
+    for later_runs in reversed(range(int(count))):
         if not run.counter.ended:
-            flow.run_range(run, program, start, stop)
+            flow.run_range(run, program, start, stop, later_runs)
 
 
 def _case(run: Interpreter, item: Item, block: Block) -> None:

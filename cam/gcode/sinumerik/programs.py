@@ -21,6 +21,7 @@ from cam.gcode.sinumerik.control import NUMBERED, Step
 from cam.gcode.sinumerik.frames import Frame, set_frame
 
 ARRAY_LIMIT = 100_000  # elements
+_PLACES_PER_BLOCK = 10  # filling as many is the work of one block
 _SUFFIXES = (".spf", ".mpf", "")
 
 
@@ -163,6 +164,7 @@ def assign(run: Interpreter, item: Item, first: Sequence[int] | None = None) -> 
         places = [place for place in itertools.product(*map(range, sizes)) if place >= start]
     else:  # R parameters
         places = [(sum(start) + step,) for step in range(len(values))]
+    run.counter.work += len(places) // _PLACES_PER_BLOCK
     if item.dimension == "REP":
         count = values[1] if values[1:] and not isinstance(values[1], Unknown) else len(places)
         values = values[:1] * int(min(count, len(places)))
