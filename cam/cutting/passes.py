@@ -59,6 +59,17 @@ def plan_passes(
     return plan_for(settle_profit(setup.objective, setup.costs, totals))
 
 
+def lighter_depth_mm(cut: Cut, setup: Setup, count: int) -> float | None:
+    """The deepest pass of the best plan, if that plan has more than `count` passes."""
+    if setup.objective.kind == "profit":
+        plan = plan_passes(cut, setup)
+    else:
+        back_s = return_time_s(cut, setup)
+        ways = _ways(cut, setup, cut.depth_mm, back_s)
+        plan = _best(ways, setup, back_s) if any(len(way) > count for way in ways) else []
+    return max(each.depth_mm for each, _ in plan) if len(plan) > count else None
+
+
 def return_time_s(cut: Cut, setup: Setup) -> float:
     axis = setup.machine.motion.axes["x" if cut.kind == "face" else "z"]
     speed_mm_s = axis.max_speed_mm_min / 60
@@ -95,7 +106,12 @@ def _with_finish(cut: Cut, setup: Setup, finish: Cut, finishing: Setup, back_s: 
 
 
 def _roughing(cut: Cut, setup: Setup, stock_mm: float, back_s: float) -> Plan:
-    """The outer `stock_mm` of the cut's depth. More passes at a higher feed can be cheaper."""
+    """The outer `stock_mm` of the cut's depth."""
+    return _best(_ways(cut, setup, stock_mm, back_s), setup, back_s)
+
+
+def _ways(cut: Cut, setup: Setup, stock_mm: float, back_s: float) -> list[list[Cut]]:
+    """Those worth solving in full. More passes at a higher feed can be cheaper."""
     inside = isinstance(setup.tool, BoringBar)
     widest_mm = max(cut.start_diameter_mm, cut.end_diameter_mm)
     widest_mm += 0.0 if inside else _growth(cut) * cut.depth_mm
@@ -104,25 +120,30 @@ def _roughing(cut: Cut, setup: Setup, stock_mm: float, back_s: float) -> Plan:
     if fewest > MOST_PASSES:
         raise refusal(cut, setup.tool, f"it needs over {MOST_PASSES} passes. Use smaller stock")
     most = max(fewest, min(int(stock_mm / _least_mm(setup)), MOST_PASSES))
-    plans: list[tuple[tuple[int, float], Plan]] = []
-    errors = []
     counts = range(fewest, most + 1, ceil(most / _MOST_COUNTS))
-    for count in _shortlist(cut, setup, stock_mm, counts, back_s):
-        for depths_mm in _splits(stock_mm, count, deepest_mm, _least_mm(setup)):
-            cuts = pass_cuts(cut, depths_mm, inside=inside)
-            try:
-                plan = list(zip(cuts, optimise(cuts, setup), strict=True))
-            except InfeasibleCut as error:
-                errors.append(error)
-                continue
-            plans.append((_score(plan, setup, back_s), plan))
+    return [
+        pass_cuts(cut, depths_mm, inside=inside)
+        for count in _shortlist(cut, setup, stock_mm, counts, back_s)
+        for depths_mm in _splits(stock_mm, count, deepest_mm, _least_mm(setup))
+    ]
+
+
+def _best(ways: list[list[Cut]], setup: Setup, back_s: float) -> Plan:
+    plans, errors = [], []
+    for cuts in ways:
+        try:
+            plans.append(list(zip(cuts, optimise(cuts, setup), strict=True)))
+        except InfeasibleCut as error:
+            errors.append(error)
     if not plans:
         raise errors[0]
-    return min(plans, key=lambda scored: scored[0])[1]
+    return min(plans, key=lambda plan: _score(plan, setup, back_s))
 
 
 def _shortlist(cut: Cut, setup: Setup, stock_mm: float, counts: range, back_s: float) -> list[int]:
     """The counts worth solving in full, judged all at once by a pass at their mean diameter."""
+    if len(counts) == 1:
+        return list(counts)
     inside = isinstance(setup.tool, BoringBar)
     middles = [
         replace(

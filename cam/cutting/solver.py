@@ -10,6 +10,7 @@ Arrays hold one row per cut. Nothing here knows what kind of machine cuts.
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from math import log
 from typing import NamedTuple
 
 import numpy as np
@@ -59,8 +60,12 @@ class Limit(NamedTuple):
 def at_most(name: str, quantity: PowerLaw, most: Values, soft: bool = False) -> Limit:
     """Where `most` is infinite, the limit does not apply."""
     scale, feed_exponent, speed_exponent = quantity
-    bound = np.log(most / scale)
-    bound = np.minimum(bound, FAR) if bound.ndim else min(bound, FAR)
+    room = most / scale
+    bound: Values
+    if type(room) is float and room > 0:
+        bound = min(log(room), FAR)
+    else:
+        bound = np.minimum(np.log(room), FAR)
     return Limit(name, feed_exponent, speed_exponent, bound, soft)
 
 
@@ -124,13 +129,13 @@ class Region(Planes):
 
     def _speeds_at(self, x: Column, side: "_Side") -> Column:
         """By limit, cut and point."""
-        return (self._by_limit.take(side.index, 0) - side.feed_slopes * x) / side.speed_slopes
+        return (self._by_limit.take(side.rows, 0) - side.feed_slopes * x) / side.speed_slopes
 
 
 class _Side(NamedTuple):
     """The floors, or the ceilings."""
 
-    index: Indices
+    rows: Indices
     feed_slopes: Column
     speed_slopes: Column
 

@@ -1,6 +1,7 @@
 """Feeds and speeds for a lathe, each with the limits that decided it."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from math import inf, isclose
@@ -16,15 +17,16 @@ from cam.cutting.cut import (
     edge_cost,
     rpm_clamp,
 )
-from cam.cutting.depths import max_depth_mm, spindle_settings
+from cam.cutting.depths import max_depth_mm
 from cam.cutting.feasible import diagnose, feasible_region
 from cam.cutting.limits import all_limits
 from cam.cutting.models import Column, beside
 from cam.cutting.objective import Objective, settle_profit
 from cam.cutting.outcome import objective_s, on_steps, predict, reasons
 from cam.cutting.pacing import paced
+from cam.cutting.problems import Problems
 from cam.cutting.process import Process, column, refusal
-from cam.cutting.solver import Cost, Limit, Planes, Region, search
+from cam.cutting.solver import Cost, Limit, Region, search
 
 __all__ = [
     "Conditions",
@@ -46,36 +48,48 @@ __all__ = [
 Chooser = Callable[[Process, Region], tuple[Column, Column]]
 
 
-def optimise(cuts: Sequence[Cut], setup: Setup) -> list[Conditions]:
+def optimise(
+    cuts: Sequence[Cut], setup: Setup, problems: Problems | None = None
+) -> list[Conditions]:
     """For each cut, the best feed and speed. For profit, takt and gears the cuts are one part."""
     if not cuts:
         return []
+    posed = problems or Problems()
     if setup.objective.kind == "profit":
 
         def totals(objective: Objective) -> tuple[float, float]:
-            found = optimise(cuts, replace(setup, objective=objective))
+            found = optimise(cuts, replace(setup, objective=objective), posed)
             return sum(each.total_time_s for each in found), sum(each.cost for each in found)
 
         setup = replace(setup, objective=settle_profit(setup.objective, setup.costs, totals))
 
     def run(factor: float) -> list[Conditions]:
-        return _choose(cuts, setup, partial(_best, factor=factor), "tool life", factor)
+        return _choose(cuts, setup, posed, partial(_best, factor=factor), "tool life", factor)
 
     return paced(run, setup)
 
 
-def handbook(cuts: Sequence[Cut], setup: Setup) -> list[Conditions]:
+def handbook(
+    cuts: Sequence[Cut], setup: Setup, problems: Problems | None = None
+) -> list[Conditions]:
     """The catalogue's starting values, scaled back until feasible: the speed first."""
-    return _choose(cuts, setup, _catalogue, "catalogue", None) if cuts else []
+    return (
+        _choose(cuts, setup, problems or Problems(), _catalogue, "catalogue", None) if cuts else []
+    )
 
 
 def can_cut(cut: Cut, setup: Setup) -> bool:
     """Whether some feed and speed keep the hard limits."""
     try:
-        _choose([cut], setup, _catalogue, "catalogue", None, explain=False)
+        problems = Problems().of([cut], setup)
     except InfeasibleCut:
         return False
-    return True
+    for process, _, region in problems:
+        if not region.any_empty:
+            with suppress(InfeasibleCut):
+                _catalogue(process, region)
+                return True
+    return False
 
 
 def solve(cuts: Sequence[Cut], setup: Setup) -> tuple[Column, Column]:
@@ -130,22 +144,18 @@ def _catalogue(process: Process, region: Region) -> tuple[Column, Column]:
 def _choose(
     cuts: Sequence[Cut],
     setup: Setup,
+    problems: Problems,
     choose: Chooser,
     otherwise: str,
     factor: float | None,
-    *,
-    explain: bool = True,
 ) -> list[Conditions]:
     """One gear for all the cuts, or on a stepped spindle one step for each."""
     threading = setup.tool.kind == "thread"  # at another rpm, a pass would miss the groove
     if setup.machine.spindle.steps_rpm and len(cuts) > 1 and not threading:
-        return [_choose([cut], setup, choose, otherwise, factor)[0] for cut in cuts]
+        return [_choose([cut], setup, problems, choose, otherwise, factor)[0] for cut in cuts]
     options: list[tuple[Process, list[Conditions]]] = []
     conflicts, refused = [], None
-    for geared, rpm in spindle_settings(setup):
-        process = Process(cuts, geared, rpm)
-        limits = tuple(all_limits(process))
-        region = feasible_region(process, limits)
+    for process, wished, region in problems.of(cuts, setup):
         if conflict := region.conflict():
             conflicts.append((process, *conflict))
             continue
@@ -154,7 +164,6 @@ def _choose(
         except InfeasibleCut as error:
             refused = error
             continue
-        wished = region if region.limits is limits else Planes(limits, len(cuts))
         names = reasons(process, wished, feed, speed, otherwise)
         if threading:
             slowest = int(speed.argmin())
@@ -162,11 +171,9 @@ def _choose(
             names = [tuple(dict.fromkeys((*names[slowest], *_given_up(own)))) for own in names]
         options.append((process, predict(process, feed, speed, names)))
     if len(options) > 1:
-        options.sort(key=lambda option: _rank(*option, factor))
+        options.sort(key=lambda option: _rank(option[0], option[1], factor))
     if options:
         return options[0][1]
-    if not explain:  # a diagnosis costs a hundred solutions
-        raise refusal(cuts[0], setup.tool, "its limits conflict")
     errors = [diagnose(*conflict) for conflict in conflicts]
     raise refused or min(errors, key=lambda error: min(error.changes.values(), default=inf))
 

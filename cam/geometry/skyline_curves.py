@@ -1,6 +1,7 @@
 """The two curves that a skyline is made of, as heights over x: slopes and half circles."""
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from cam.geometry.segments import Arc, Line, Point, Segment, cross, dot
@@ -8,7 +9,9 @@ from cam.geometry.segments import Arc, Line, Point, Segment, cross, dot
 NOISE_MM = 1e-9
 
 
-class Slope(NamedTuple):
+# Curves are never changed. They are not frozen only because that triples the cost of making one.
+@dataclass(slots=True)
+class Slope:
     through: Point
     rise: float  # dy/dx
 
@@ -27,7 +30,8 @@ class Slope(NamedTuple):
         return Slope(self.through.conjugate(), -self.rise)
 
 
-class HalfCircle(NamedTuple):
+@dataclass(slots=True)
+class HalfCircle:
     centre: Point
     radius: float
     side: int  # 1 for the upper half, -1 for the lower
@@ -130,8 +134,8 @@ def meetings(a: Curve, b: Curve) -> tuple[float, ...]:
 
 
 def _line_meets_circle(through: Point, along: Point, circle: HalfCircle) -> tuple[float, ...]:
-    centre, radius, _ = circle
-    foot = through + along * dot(centre - through, along)
+    centre, radius = circle.centre, circle.radius
+    foot = through + along * ((centre - through) * along.conjugate()).real
     miss = abs(foot - centre)
     if miss > radius + NOISE_MM:
         return ()

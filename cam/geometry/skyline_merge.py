@@ -25,11 +25,14 @@ def highest(spans: Sequence[Span]) -> list[Span]:
     b = highest(spans[half:]) if len(spans) > 2 else [spans[1]]
     if b[0].left < a[0].left:
         a, b = b, a
-    if a[-1].right <= b[0].left:
+    (left, right, curve), start = a[-1], b[0].left
+    if right <= start:
         return a + b
+    if left + _CRACK_MM < start >= right - NOISE_MM and curve is not b[0].curve:
+        return [*a[:-1], Span(left, start, curve), *b]
     # Neighbours mostly overlap at one end only, so the rest is passed through untouched.
-    clear_a = bisect_right(a, b[0].left, key=RIGHT)
-    clear_b = bisect_left(b, a[-1].right, key=LEFT)
+    clear_a = bisect_right(a, start, key=RIGHT)
+    clear_b = bisect_left(b, right, key=LEFT)
     return a[:clear_a] + merged(a[clear_a:], b[:clear_b], 1) + b[clear_b:]
 
 
@@ -44,8 +47,8 @@ def merged(first: Sequence[Span], second: Sequence[Span], sense: int) -> list[Sp
 
 def compared(first: Sequence[Span], second: Sequence[Span]) -> list[Stretch]:
     """Stretches of x over which neither row changes its curve, nor crosses the other."""
-    both = *first, *second
-    xs = sorted({*map(LEFT, both), *map(RIGHT, both)})
+    xs = [*map(LEFT, first), *map(RIGHT, first), *map(LEFT, second), *map(RIGHT, second)]
+    xs.sort()
     firsts, seconds = iter(first), iter(second)
     a_left, a_right, a = next(firsts, _PAST_THE_END)
     b_left, b_right, b = next(seconds, _PAST_THE_END)

@@ -1,13 +1,11 @@
 """Shop files by a preset's name or a path."""
 
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
-from typing import Literal, cast
+from typing import Literal
 
 from cam.diagnostics import ChiploadError
 from cam.shop import catalogue
-from cam.shop.base import ShopFile
 from cam.shop.catalogue import Preset, preset_text, presets
 from cam.shop.costs import Costs
 from cam.shop.hardness import at_hardness, split_hardness
@@ -176,11 +174,4 @@ def load_method(source: Source) -> Method:
 
 def _load(kind: str, source: Source, model: type[File]) -> File:
     found = catalogue.locate(kind, source)
-    if isinstance(found, Preset):
-        return cast(File, _read_preset(found.path, model))
-    return read_shop_file(found, model)
-
-
-@cache
-def _read_preset(path: Path, model: type[ShopFile]) -> ShopFile:
-    return read_shop_file(path, model)
+    return read_shop_file(found.path if isinstance(found, Preset) else found, model)

@@ -1,13 +1,14 @@
 """A machine from a preset, a TOML file or a control's own settings, told apart by content."""
 
 import re
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from cam.diagnostics import Diagnostic
 from cam.shop import catalogue, grbl_listing, linuxcnc_ini
 from cam.shop.machine import Machine, Mill, TimingFile
-from cam.shop.reading import refusal, shop_text, toml_keys, validated
+from cam.shop.reading import KEPT_FILES, refusal, shop_text, toml_keys, validated
 
 DEFAULT_MACHINE = "generic-15kw"
 _TOML_SIGN = re.compile(r"^[ \t]*\[?motion\b", re.MULTILINE)
@@ -38,11 +39,12 @@ def read_machine(source: str | Path) -> MachineSource:
             "it is not a machine file, a LinuxCNC INI with [TRAJ] and [AXIS_X], or Grbl's answer "
             "to $$. Check that it is the right file",
         )
+    return MachineSource(_file(path, text), text)
+
+
+@lru_cache(maxsize=KEPT_FILES)
+def _file(path: Path, text: str) -> Machine | Mill | TimingFile:
     keys = toml_keys(path, text)
-    return MachineSource(_file(path, keys), text)
-
-
-def _file(path: Path, keys: dict[str, Any]) -> Machine | Mill | TimingFile:
     spindle = keys.get("spindle")
     powered = isinstance(spindle, dict) and "power_kw" in spindle
     if not (powered or "post" in keys or "chuck" in keys):

@@ -4,8 +4,9 @@ import re
 import tomllib
 from collections.abc import Iterator
 from difflib import get_close_matches
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, cast, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -32,11 +33,18 @@ _SYNTAX_CAUSES = (
     (r"=\s*[A-Za-z]", "text must stand in quotes"),
 )
 
+KEPT_FILES = 32
+
 File = TypeVar("File", bound=ShopFile)
 
 
 def read_shop_file(path: Path, model: type[File]) -> File:
-    return validated(path, toml_keys(path, shop_text(path)), model)
+    return cast(File, _from_text(path, shop_text(path), model))
+
+
+@lru_cache(maxsize=KEPT_FILES)  # by the text, which is read afresh: users edit it between calls
+def _from_text(path: Path, text: str, model: type[ShopFile]) -> ShopFile:
+    return validated(path, toml_keys(path, text), model)
 
 
 def shop_text(path: Path) -> str:

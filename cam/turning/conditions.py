@@ -9,11 +9,13 @@ from itertools import islice
 from cam.cutting.cut import Conditions, Cut, InfeasibleCut, Setup, rpm_clamp
 from cam.cutting.objective import Objective, settle_profit
 from cam.cutting.passes import RETRACT_S
+from cam.cutting.problems import Problems
 from cam.cutting.turning import evaluate, objective_s
 from cam.diagnostics import Diagnostic
 from cam.turning.operations import Operation
 
-Chooser = Callable[[Sequence[Cut], Setup], list[Conditions]]
+Chooser = Callable[[Sequence[Cut], Setup, Problems | None], list[Conditions]]
+_Choose = Callable[[Sequence[Cut], Setup], list[Conditions]]
 
 
 @dataclass(frozen=True)
@@ -30,15 +32,18 @@ class SetOperation:
 
 
 def part_conditions(
-    operations: Sequence[Operation], setup: Setup, choose: Chooser
+    operations: Sequence[Operation], setup: Setup, choose: Chooser, problems: Problems | None = None
 ) -> list[SetOperation]:
     """Profit and the gear are settled over the whole program: nobody shifts gear inside it."""
     rate_per_s = setup.costs.machine_rate_per_h / 3600
     idle_s = RETRACT_S * sum(len(operation.passes) for operation in operations)
 
+    def chosen(cuts: Sequence[Cut], own: Setup) -> list[Conditions]:
+        return choose(cuts, own, problems)
+
     def in_gear(gear: int | None, objective: Objective) -> list[SetOperation]:
         shared = replace(setup, gear=gear, objective=objective)
-        return [set_conditions(op, _for(op, shared), choose) for op in operations]
+        return [_set_conditions(op, _for(op, shared), chosen) for op in operations]
 
     def best(objective: Objective) -> list[SetOperation]:
         tried, refusals = [], []
@@ -69,7 +74,7 @@ def _objective_s(operations: list[SetOperation]) -> float:
     return sum(objective_s(c, done.setup) for done in operations for c in done.all_conditions)
 
 
-def set_conditions(operation: Operation, setup: Setup, choose: Chooser) -> SetOperation:
+def _set_conditions(operation: Operation, setup: Setup, choose: _Choose) -> SetOperation:
     """Each stretch gets its own feed, and each pass one speed: a new S word marks the surface."""
     cuts = [[stretch.cut for stretch in one.stretches] for one in operation.passes]
     chosen = _by_pass(cuts, setup, choose)
@@ -131,7 +136,7 @@ def _worn_out(operations: Sequence[SetOperation]) -> list[Diagnostic]:
     ]
 
 
-def _by_pass(cuts: list[list[Cut]], setup: Setup, choose: Chooser) -> list[list[Conditions]]:
+def _by_pass(cuts: list[list[Cut]], setup: Setup, choose: _Choose) -> list[list[Conditions]]:
     found = iter(choose([cut for of_pass in cuts for cut in of_pass], setup))
     return [list(islice(found, len(of_pass))) for of_pass in cuts]
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from cam.cutting.cut import Cut, InfeasibleCut, Setup
-from cam.cutting.passes import RETRACT_S, plan_passes
+from cam.cutting.passes import RETRACT_S, lighter_depth_mm
 from cam.cutting.turning import max_depth_mm, objective_s, optimise
 from cam.geometry.segments import Line
 from cam.geometry.skyline import Skyline
@@ -134,16 +134,16 @@ def _depths_mm(
         return [max_depth_mm(setup, outer_mm, replace(like, kind="face", tolerance_mm=None))]
     low_mm, z_mm = path.bottom(), _z_range_mm(path, frame)
     stock_mm, cuts = max(top_mm - low_mm, 0.1), []
+    whole = replace(like, depth_mm=stock_mm, length_mm=path.right - path.left)
     for height_mm in (low_mm, low_mm + stock_mm / 2, low_mm + stock_mm):
         size_mm = max(cutter.diameter_mm(1j * height_mm), 1.0)
-        cut = replace(like, start_diameter_mm=size_mm, end_diameter_mm=size_mm)
-        cut = replace(cut, depth_mm=stock_mm, length_mm=path.right - path.left)
+        cut = replace(whole, start_diameter_mm=size_mm, end_diameter_mm=size_mm)
         cuts.append(bench.work.roughed(cut, shape if frame == OUTSIDE else None, z_mm))
     deepest_mm = [max_depth_mm(setup, cut.start_diameter_mm, cut) for cut in cuts]
     if frame == OUTSIDE and stock_mm > cutter.tool.depth_mm.min:
-        passes = plan_passes(cuts[1], setup)
-        if len(passes) > math.ceil(stock_mm / min(deepest_mm)):
-            return [max(cut.depth_mm for cut, _ in passes)]
+        count = math.ceil(stock_mm / min(deepest_mm))
+        if lighter_mm := lighter_depth_mm(cuts[1], setup, count):
+            return [lighter_mm]
     return deepest_mm
 
 

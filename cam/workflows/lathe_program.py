@@ -1,9 +1,10 @@
 """A plan written as NC text, then read back from that text, timed and priced."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
+from cam.cutting.problems import Problems
 from cam.cutting.turning import handbook
 from cam.diagnostics import Diagnostic
 from cam.post import Post
@@ -34,6 +35,7 @@ class LatheJob:
     post: Post
     title: str
     held_as: str  # "bar", "casting", or "part" in a second setup
+    problems: Problems = field(default_factory=Problems, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -83,15 +85,18 @@ def lathe_program(job: LatheJob, choose: Chooser) -> LatheProgram:
 
 def handbook_cost(setup: CheckedSetup) -> float:
     """At the catalogue's conditions: the text's time, and as much more as their plan takes."""
-    operations, _, planned_s = _planned(setup.job, handbook)
-    more_s = float(planned_s.sum()) - setup.program.planned_s
-    return _cost(setup.job, sum(setup.program.times_s) + more_s, operations)
+    job, program = setup.job, setup.program
+    if program.toolpath.intents:  # a control's cycles go their own way, which only the text tells
+        return sum(lathe_program(job, handbook).costs)
+    operations, _, planned_s = _planned(job, handbook)
+    more_s = float(planned_s.sum()) - program.planned_s
+    return _cost(job, sum(program.times_s) + more_s, operations)
 
 
 def _planned(job: LatheJob, choose: Chooser) -> tuple[list[SetOperation], Toolpath, Floats]:
     """With the seconds of each row."""
     planned, machine, stock = job.planned, job.shop.machine, job.planned.fixture.stock
-    operations = part_conditions(planned.operations, planned.setup, choose)
+    operations = part_conditions(planned.operations, planned.setup, choose, job.problems)
     clear = complex(stock.front_mm, stock.radius_mm) + machine.tool_change_clearance_mm * (1 + 1j)
     toolpath = to_toolpath(operations, clear, machine)
     return operations, toolpath, seconds_by_row(toolpath, machine.motion, machine.spindle.max_rpm)
