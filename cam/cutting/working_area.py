@@ -23,6 +23,7 @@ _SIZES = _REACH * np.sinh(np.linspace(-3, 3, 65)) / np.sinh(3)  # closest around
 _NEARLY_FLAT = 1e-5  # for a slope of zero: the line is then upright, where its slack changes sign
 _FAR = 1e3
 _TOUCH = 1e-4
+_LEAST_INFEED_SHARE = 0.1  # of a pass's own, where a section ends that has no least depth
 _LEAST_MM = 0.001  # stands for zero, which has no logarithm
 
 
@@ -131,7 +132,13 @@ class _Point:
         slacks = self._slacks(self._limits(cuts), by_speed=by_speed)
         if least_mm:
             slacks["least depth", 0.0] = _SIZES - min(log(least_mm) - depth, 0.0)
-        return section(names, slacks, lambda size, step: complex(depth + size, level + step))
+        shown = (-np.inf if least_mm else log(_LEAST_INFEED_SHARE)) < _SIZES
+        slacks = {key: slack[shown] for key, slack in slacks.items()}
+
+        def place(size: float, step: float) -> complex:
+            return complex(depth + size, level + step)
+
+        return section(names, slacks, place, _SIZES[shown])
 
     def _limits(self, cuts: Sequence[Cut]) -> list[Limit]:
         return all_limits(Process(cuts, self.setup))

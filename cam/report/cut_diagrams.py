@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import cycle
 from math import ceil, exp, floor, log, log10
 
+import shapely
+
 from cam.cutting.working_area import Edge, WorkingArea
 from cam.report.svg_canvas import (
     FAINT,
@@ -23,6 +25,7 @@ _CORNER_PX = 66 + 128j  # the top left of the first diagram
 _ROW_PX = 21
 _BADGE_PX = 9  # radius
 _MOST_TICKS = 7
+_ERROR_PX = 0.05
 _AREA = "#d5ecd9"
 _COLOURS = (
     "#0b6bb5",
@@ -91,12 +94,18 @@ class _Diagram:
         yield text(corner - 36 - 16j, area.y_name, "start", FAINT)
         yield text(far - _SIDE_PX / 2 + 34j, area.x_name, colour=FAINT)
         if area.outline:
-            yield fill(polyline(*map(self.px, area.outline)) + "Z", _AREA)
+            yield fill(self._traced(area.outline) + "Z", _AREA)
         yield from self._grid()
         yield from window(corner, far, self._lines())
         yield stroke(polyline(corner, corner + _SIDE_PX, far, far - _SIDE_PX, corner), FAINT)
         yield from self._names()
         yield _disc(self.px(area.chosen), 5, INK)
+
+    def _traced(self, points: Sequence[complex]) -> str:
+        """Most limits are straight, and a report holds hundreds of diagrams."""
+        corners = [(at.real, at.imag) for at in map(self.px, (points[0], *points))]
+        kept = shapely.get_coordinates(shapely.LineString(corners).simplify(_ERROR_PX))
+        return polyline(*(complex(x, y) for x, y in kept))
 
     def _grid(self) -> Iterator[str]:
         for tick in _ticks(self.low.real, self.span.real):
@@ -110,7 +119,7 @@ class _Diagram:
 
     def _lines(self) -> Iterator[str]:
         for edge in self.area.edges:
-            yield stroke(polyline(*map(self.px, edge.line)), self.colours[edge.name], 1.5)
+            yield stroke(self._traced(edge.line), self.colours[edge.name], 1.5)
 
     def _names(self) -> Iterator[str]:
         """A number on each limit's stretch of the outline, and its name under the diagram."""

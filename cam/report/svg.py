@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from shapely.geometry.base import BaseGeometry
 
 from cam.drawing.profile import Profile
-from cam.geometry.segments import Line, Point, Segment, bounds
+from cam.geometry.segments import Line, Point, Segment, bounds, reverse
 from cam.report import svg_canvas as draw
 from cam.report.svg_canvas import FAINT, INK, METAL, View, fill, millimetres, polyline, stroke, text
 from cam.report.svg_labels import Mark, label_row
@@ -84,7 +84,7 @@ def _features(view: View, profile: Profile, features: Sequence[Feature]) -> Iter
         segments = [profile.surfaces[index].segment for index in feature.surfaces]
         data = f"{view.trace(segments)} {view.trace(draw.mirrored(segments))}"
         if feature.kind in _HOLES:
-            back = [each.reversed() for each in reversed(draw.mirrored(segments))]
+            back = reverse(draw.mirrored(segments))
             across = Line(segments[-1].end, back[0].start)
             yield fill(f"{view.trace([*segments, across, *back])} Z", COLOURS[feature.kind], 0.15)
         elif feature.width_mm is not None:

@@ -54,11 +54,15 @@ def _turned_gouges(check: turned.StockCheck, part: PartSurface) -> Iterator[Mark
 
 
 def milled_marks(check: milled.MillCheck) -> Iterator[Mark]:
-    """Without its gouges."""
+    """Without the gouges that have a depth; see `milled_gouges`."""
     yield from _hits(check.diagnostics)
+    if check.max_gouge_mm < milled.GOUGE_LIMIT_MM:  # a stray tap, or stock that is too small
+        for found in check.diagnostics:
+            if found.code == "gouge" and (at := _place(found)):
+                yield Mark(kind="gouge", shape=at, text=_cause(found), line=found.line)
     for left in check.leftovers[:MOST_MARKS]:
-        at = f"X{left.place.real:z.3f} Y{left.place.imag:z.3f}"
-        text = f"Up to {left.thickness_mm:.3f} mm of a {left.kind}, at {at}"
+        where = f"X{left.place.real:z.3f} Y{left.place.imag:z.3f}"
+        text = f"Up to {left.thickness_mm:.3f} mm of a {left.kind}, at {where}"
         yield Mark(kind="fillet" if left.in_corner else "leftover", shape=left.polygon, text=text)
 
 
@@ -97,8 +101,11 @@ def milled_gouges(
 def _hits(diagnostics: Iterable[Diagnostic]) -> Iterator[Mark]:
     for found in diagnostics:
         if found.severity == "error" and found.code != "gouge" and (at := _place(found)):
-            text = found.message.partition(";")[0]
-            yield Mark(kind="collision", shape=at, text=text, line=found.line)
+            yield Mark(kind="collision", shape=at, text=_cause(found), line=found.line)
+
+
+def _cause(found: Diagnostic) -> str:
+    return found.message.partition(";")[0]
 
 
 def _place(found: Diagnostic) -> BaseGeometry | None:

@@ -1,11 +1,10 @@
 """A program in, its cycle time out; with stock, also what it cuts and hits."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from cam.diagnostics import ChiploadError
 from cam.files import write_whole, writing_whole
@@ -22,14 +21,10 @@ from cam.timing.stream import TimedChunk
 from cam.timing.survey import Survey
 from cam.workflows.paths import PathLike, output_path, protect_inputs
 from cam.workflows.programs import open_program
+from cam.workflows.simulate_options import StockOptions
 from cam.workflows.stored import STANDARD, StoredReader, standard_input
 
-if TYPE_CHECKING:
-    from cam.workflows.simulate_milled import MillRun
-    from cam.workflows.simulate_stock import LatheRun
-
 Watcher = Callable[[TimedChunk], None]
-Check = Callable[[Simulation], tuple[Simulation, "LatheRun | MillRun"]]
 
 
 def simulate(
@@ -79,30 +74,19 @@ def simulate(
     inputs = source, machine, tools, costs, stock, drawing, material, first_setup
     for target in filter(None, (table, page)):
         protect_inputs(target, inputs)
-    for_mills = {"--stock-corner": stock_corner, "--thickness": thickness, "--origin": origin}
-    if stock is None:
-        given = {"--drawing": drawing, "--material": material, "--stock-face": stock_face}
-        given_too = {**given, "--stick-out": stick_out, **for_mills}
-        _refuse_any(given_too, "no-stock", "needs --stock. Give that too")
-    part, first = (None if each is None else Path(each) for each in (drawing, first_setup))
+    options = StockOptions(
+        stock=stock,
+        drawing=drawing,
+        material=material,
+        stock_face=stock_face,
+        stick_out=stick_out,
+        first_setup=first_setup,
+        stock_corner=stock_corner,
+        thickness=thickness,
+        origin=origin,
+    )
     reader, used = opener(source)
-    check: Check | None = None  # the checks need shapely, which timing does not
-    if stock is not None and reader.dialect.endswith("lathe"):
-        from cam.workflows.simulate_setup import Placing
-        from cam.workflows.simulate_stock import StockJob, with_stock_check
-
-        _refuse_any(for_mills, "option", "is for milling programs. Leave it out")
-        held = Placing(stock_face, stick_out)
-        job = StockJob(opener, stock, part, machine, tools, material, held, first)
-        check = partial(with_stock_check, job=job)
-    elif stock is not None:
-        from cam.workflows.simulate_block import BlockPlacing
-        from cam.workflows.simulate_milled import BlockJob, with_block_check
-
-        _refuse_any({"--stick-out": stick_out}, "option", "is for lathe programs. Leave it out")
-        placing = BlockPlacing(stock_corner, stock_face)
-        block_job = BlockJob(opener, stock, tools, material, placing, part, thickness, origin)
-        check = partial(with_block_check, job=block_job)
+    check = options.check(opener, reader.dialect, machine, tools)
     rates = load_costs(DEFAULT_COSTS if costs is None else costs)
     with ExitStack() as stack:  # a refusal leaves neither file
         watchers: list[Watcher] = []
@@ -110,22 +94,17 @@ def simulate(
             watchers.append(MovesCsv(stack.enter_context(writing_whole(table))))
         if page:
             from cam.workflows.report_simulate import Reporter
+            from cam.workflows.report_stock import Given
 
-            watchers.append(reporter := Reporter(reader, used, rates, machine, material))
+            watchers.append(reporter := Reporter(reader, rates, Given(used, machine, material)))
         timed = _timed(source, reader, used, rates, watchers, trace)
         defaults = timed.defaults | ({"costs": rates.name} if costs is None else {})
         csv_name, page_name = (str(each) if each else None for each in (table, page))
         timed = replace(timed, defaults=defaults, csv=csv_name, report=page_name)
-        result, run = check(timed) if check else (timed, None)
+        result, run = check(timed)
         if page:
             write_whole(page, reporter.html(result, run))
     return result
-
-
-def _refuse_any(options: Mapping[str, object], code: str, why: str) -> None:
-    for flag, value in options.items():
-        if value is not None:
-            raise ChiploadError(code, f"{flag} {why}.")
 
 
 def _timed(

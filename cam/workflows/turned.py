@@ -25,13 +25,12 @@ from cam.shop.stock import Bar, parse_stock
 from cam.shop.timed import load_timed_machine
 from cam.turning.chucking import Chucking
 from cam.turning.plan import Plan, plan_turning
+from cam.turning.shapes import CHORD_ERROR_MM
 from cam.workflows.lathe_program import CheckedSetup, LatheJob, lathe_program, verify
 from cam.workflows.opening import Opened
 from cam.workflows.paths import PathLike, output_path
 from cam.workflows.request import Request
 from cam.workflows.turned_result import turned_conversion
-
-_CHORD_ERROR_MM = 0.0003
 
 
 def convert_turned(
@@ -124,4 +123,4 @@ def _held_as(plan: Plan, number: int) -> str:
 
 def _first_section(plan: Plan) -> BaseGeometry:
     outline = plan.cast.segments if plan.cast else plan.setups[0].fixture.stock.outline()
-    return shapely.Polygon([(p.real, p.imag) for p in flatten(outline, _CHORD_ERROR_MM)])
+    return shapely.Polygon([(p.real, p.imag) for p in flatten(outline, CHORD_ERROR_MM)])

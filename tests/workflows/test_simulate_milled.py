@@ -80,3 +80,11 @@ def test_the_user_places_the_block(tmp_path):
 def test_options_that_do_not_fit_are_refused(tmp_path, given, cause):
     with pytest.raises(ChiploadError, match=cause):
         simulate(program(tmp_path, SLOT.format(z=-2)), **given)
+
+
+@pytest.mark.parametrize(("top_z_mm", "tab"), [(-2, True), (-1, False)])
+def test_a_low_hop_is_a_tab_and_a_high_one_is_uncut(tmp_path, top_z_mm, tab):
+    hop = f"X10\nZ{top_z_mm}\nX20\nZ-3\nX43\n"
+    moves = ROUND.format(r=3, x=43, y=23).replace("X43\n", hop)
+    result = simulate(program(tmp_path, moves), stock="block:60x40x3", drawing=plate(tmp_path))
+    assert (result.complete, len(result.uncut)) == (tab, not tab)

@@ -1,0 +1,92 @@
+"""What a stock check adds to the report of anyone's program: the scene, faults and loads."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from cam.cutting.milling import Duty
+from cam.cutting.objective import LEAST_COST
+from cam.diagnostics import ChiploadError
+from cam.milling.check import GOUGE_LIMIT_MM
+from cam.milling.deviation_target import target_of
+from cam.report.page.model import Fact, Lathe, Mill, Program
+from cam.report.sheet_simulate import block_facts, chucking_facts
+from cam.retune.milled_cut import MilledCut
+from cam.retune.turned import TurnedAdviser
+from cam.retune.turned_limits import Cutter
+from cam.shop.timed import TimedMachine
+from cam.toolpath.model import Kind, Toolpath
+from cam.turning.classify import classify
+from cam.turning.shapes import tool_shape
+from cam.workflows.optimize_milled import held
+from cam.workflows.optimize_shop import lathe_shop, mill_shop
+from cam.workflows.optimize_turned import held_setup, stand_in
+from cam.workflows.programs import Source
+from cam.workflows.report_cuts import Worked, milled_work, turned_work
+from cam.workflows.report_marks import milled_gouges, milled_marks, turned_marks
+from cam.workflows.simulate_milled import MillRun
+from cam.workflows.simulate_stock import LatheRun
+
+
+class Given(NamedTuple):
+    used: TimedMachine
+    machine: Source
+    material: Source
+
+
+def with_stock(program: Program, run: LatheRun | MillRun, given: Given) -> Program:
+    program = _on_lathe(program, run) if isinstance(run, LatheRun) else _on_mill(program, run)
+    return _with_loads(program, run, given)
+
+
+def _on_lathe(program: Program, run: LatheRun) -> Program:
+    shapes = {number: tool_shape(tool) for number, (tool, _) in run.mounted.items()}
+    features = classify(run.profile) if run.profile else ()
+    return replace(
+        program,
+        scene=Lathe(chucking=run.chucking, profile=run.profile, features=features, tools=shapes),
+        setup=tuple(chucking_facts(run.chucking)),
+        marks=tuple(turned_marks(run.check, run.profile)),
+    )
+
+
+def _on_mill(program: Program, run: MillRun) -> Program:
+    block, cutters, marks = run.setup.block, run.cut.stock.cutters, list(milled_marks(run.check))
+    if run.sheet and run.check.max_gouge_mm >= GOUGE_LIMIT_MM:
+        marks[:0] = milled_gouges(program.toolpath, target_of(run.sheet, block), cutters)
+    scene = Mill(block=block, sheet=run.sheet, tools=cutters)
+    return replace(program, scene=scene, setup=tuple(block_facts(block)), marks=marks)
+
+
+def _with_loads(program: Program, run: LatheRun | MillRun, given: Given) -> Program:
+    try:
+        if isinstance(run, LatheRun):
+            worked, basis = _turned_loads(program.toolpath, run, given)
+        else:
+            worked, basis = _milled_loads(program.toolpath, run, given)
+    except ChiploadError as error:  # the check stands without them
+        return replace(program, setup=(*program.setup, Fact("Forces", f"None shown. {error}")))
+    note = "default; --material changes it" * (given.material is None)
+    setup = (*program.setup, Fact("Forces", f"Predicted for {basis}", note))
+    return replace(program, setup=setup, **worked.fields())
+
+
+def _turned_loads(path: Toolpath, run: LatheRun, given: Given) -> tuple[Worked, str]:
+    used, cutters = given.used, {}
+    shop, _ = lathe_shop(used, given.machine, given.material, None, None)
+    for number, (tool, origin) in run.mounted.items():
+        tool = stand_in(tool, number, path, shop.material) if origin == "guess" else tool
+        cutters[number] = Cutter(held_setup(tool, shop, run.chucking), origin == "guess")
+    model = TurnedAdviser(path, used.motion, used.max_rpm, cutters, run.chucking.stock)
+    basis = f"{shop.material.name} on {shop.machine.name}, at each chip's outer diameter"
+    return turned_work(model, path), basis + "; none for threads" * (Kind.THREAD in path.kind)
+
+
+def _milled_loads(path: Toolpath, run: MillRun, given: Given) -> tuple[Worked, str]:
+    block, (shop, _) = (
+        run.setup.block,
+        mill_shop(given.used, given.machine, given.material, None),
+    )
+    tools = {n: held(n, found, path, block, []) for n, found in run.setup.tools.items()}
+    duties = {number: Duty(tool, shop, LEAST_COST) for number, tool in tools.items()}
+    cut = MilledCut(path, block, duties, (), tracked=run.cut)
+    return milled_work(cut, path), f"{shop.material.name} on {shop.machine.name}"

@@ -1,0 +1,72 @@
+"""The options of `simulate` that describe stock, and the check that they ask for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cam.diagnostics import ChiploadError
+from cam.report.results import Simulation
+from cam.workflows.paths import PathLike
+from cam.workflows.programs import Opener, Source
+
+if TYPE_CHECKING:  # the checks need shapely, which timing does not
+    from cam.workflows.simulate_milled import MillRun
+    from cam.workflows.simulate_stock import LatheRun
+
+Check = Callable[[Simulation], tuple[Simulation, "LatheRun | MillRun | None"]]
+
+_OF_MILLS = "stock_corner", "thickness", "origin"
+
+
+@dataclass(frozen=True, kw_only=True)
+class StockOptions:
+    """Each is named like its flag."""
+
+    stock: Source
+    drawing: PathLike | None
+    material: Source
+    stock_face: float | None
+    stick_out: float | None
+    first_setup: PathLike | None
+    stock_corner: tuple[float, float] | None
+    thickness: float | None
+    origin: str | None
+
+    def __post_init__(self) -> None:
+        if self.stock is None:
+            names = "drawing", "material", "stock_face", "stick_out", *_OF_MILLS
+            self._refuse(names, "no-stock", "needs --stock. Give that too")
+
+    def check(self, opener: Opener, dialect: str, machine: Source, tools: Source) -> Check:
+        if self.stock is None:
+            return lambda timed: (timed, None)
+        part, first = (
+            None if each is None else Path(each) for each in (self.drawing, self.first_setup)
+        )
+        if dialect.endswith("lathe"):
+            from cam.workflows.simulate_setup import Placing
+            from cam.workflows.simulate_stock import StockJob, with_stock_check
+
+            self._refuse(_OF_MILLS, "option", "is for milling programs. Leave it out")
+            held = Placing(self.stock_face, self.stick_out)
+            job = StockJob(opener, self.stock, part, machine, tools, self.material, held, first)
+            return partial(with_stock_check, job=job)
+        from cam.workflows.simulate_block import BlockPlacing
+        from cam.workflows.simulate_milled import BlockJob, with_block_check
+
+        self._refuse(("stick_out",), "option", "is for lathe programs. Leave it out")
+        placing, drawn = (
+            BlockPlacing(self.stock_corner, self.stock_face),
+            (part, self.thickness, self.origin),
+        )
+        return partial(
+            with_block_check,
+            job=BlockJob(opener, self.stock, tools, self.material, placing, *drawn),
+        )
+
+    def _refuse(self, names: tuple[str, ...], code: str, why: str) -> None:
+        for name in names:
+            if getattr(self, name) is not None:
+                raise ChiploadError(code, f"--{name.replace('_', '-')} {why}.")
