@@ -88,7 +88,18 @@ def decode(data: bytes, code_page: str | None = None) -> str:
             text = data.decode("utf-8")
         except UnicodeDecodeError:
             text = _not_utf8(data, code_page)
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")  # DOS end-of-file mark
+    return _tidied(text)
+
+
+def _tidied(text: str) -> str:
+    """Without what the eye cannot see. Every line keeps its number, and every word its column."""
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    # Joining files leaves byte-order marks inside, and pasting from a page no-break spaces.
+    text = text.replace("\ufeff", " ").replace("\N{NO-BREAK SPACE}", " ")
+    if "\x1a" in text[-_SNIFF_BYTES:] or "\0" in text[-_SNIFF_BYTES:]:  # DOS's end mark, padding
+        body = text.rstrip("\x1a\0\n")
+        return body + "\n" * text.count("\n", len(body))
+    return text
 
 
 def _not_utf8(data: bytes, code_page: str | None) -> str:

@@ -207,7 +207,7 @@ def _records(text: str, separator: str) -> Iterator[_Record]:
 
 def _says_something(cells: Iterable[str]) -> bool:
     """A remark starts with # and a space; #VALUE! is a faulty cell, and must be seen."""
-    text = "".join(cells).strip(_SEPARATORS + ' "\xa0')
+    text = "".join(cells).strip(_SEPARATORS + ' "')
     return text[:2] not in ("", "#", "# ", "``") and text[:5].lower().strip(_SEPARATORS) != "sep="
 
 

@@ -7,25 +7,16 @@ from dataclasses import dataclass
 from ezdxf.document import Drawing as Document
 from ezdxf.entities.dxfentity import DXFEntity
 from ezdxf.entities.dxfgfx import DXFGraphic
-from ezdxf.entities.hatch import Hatch
 from ezdxf.entities.insert import Insert
 from ezdxf.entities.ltype import Linetype
-from ezdxf.entities.lwpolyline import LWPolyline
-from ezdxf.entities.mtext import MText
-from ezdxf.entities.polyline import Polyline
-from ezdxf.entities.spline import Spline
 
 from cam.diagnostics import ChiploadError, Diagnostic
-from cam.drawing import dxf_file
+from cam.drawing import dxf_file, dxf_limits
 from cam.drawing.dxf_annotations import Annotations, unescaped
 from cam.drawing.dxf_shapes import Frame, flat, is_tilted, segments_of
 from cam.drawing.model import MM_PER_UNIT, Drawing, Stroke, Style, unit_named
 from cam.geometry.segments import Point
 
-MAX_NESTING = 32
-MAX_CURVE_PIECES = 50_000  # fitting one takes many times as long as reading a line
-
-_CHARACTERS_PER_ITEM = 50
 _INSUNITS = {1: "inch", 2: "ft", 4: "mm", 5: "cm", 6: "m"}
 _ANNOTATION = {
     *("TEXT", "MTEXT", "ATTDEF", "DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION"),
@@ -87,32 +78,12 @@ class _Reader:
         self.strokes: list[Stroke] = []
         self.ignored: Counter[str] = Counter()
         self._curve_pieces = 0
-        self._sizes: dict[str, int] = {}
         layers = {unescaped(layer.dxf.name).lower(): layer for layer in document.layers}
         self._frozen = {name for name, layer in layers.items() if layer.is_frozen()}
         self._off = {name for name, layer in layers.items() if layer.is_off()} | {"defpoints"}
         self._linetypes = {name: layer.dxf.linetype.lower() for name, layer in layers.items()}
         self._styles = {kind.dxf.name.lower(): _style_of(kind) for kind in document.linetypes}
-        dxf_file.check_count(self._size(document.modelspace(), 0))
-
-    def _size(self, entities: Iterable[DXFEntity], depth: int) -> int:
-        """The count with blocks expanded, found without expanding them."""
-        if depth > MAX_NESTING:
-            raise ChiploadError(
-                "nesting-limit",
-                f"Blocks are nested more than {MAX_NESTING} deep, or a block holds itself. "
-                "Explode the blocks.",
-            )
-        count = 0
-        for entity in entities:
-            count += 1 + (_extra_items(entity) if depth else 0)
-            if isinstance(entity, Insert):
-                name = entity.dxf.name
-                if name not in self._sizes:
-                    self._sizes[name] = self._size(entity.block() or (), depth + 1)
-                copies = abs(entity.dxf.row_count * entity.dxf.column_count) or 1
-                count += copies * (self._sizes[name] + 1 + len(entity.attribs)) - 1
-        return count
+        dxf_limits.check_expanded(document.modelspace())
 
     def add(self, entities: Iterable[DXFEntity], context: _Context) -> None:
         for entity in entities:
@@ -140,13 +111,7 @@ class _Reader:
             for segment in segments:
                 self.strokes.append(Stroke(segment, layer, style))
                 self._curve_pieces += is_curve
-                self._check_counts()
-
-    def _check_counts(self) -> None:
-        dxf_file.check_count(len(self.strokes))
-        if self._curve_pieces > MAX_CURVE_PIECES:
-            message = f"The splines and ellipses come to more than {MAX_CURVE_PIECES:,} arcs."
-            raise ChiploadError("too-large", f"{message} Export the part alone; check its units.")
+                dxf_limits.check_segments(len(self.strokes), self._curve_pieces)
 
     def _add_block(self, insert: Insert, context: _Context) -> None:
         block = insert.block()
@@ -168,19 +133,6 @@ class _Reader:
         if linetype == "bylayer":
             linetype = self._linetypes.get(layer, "continuous")
         return self._styles.get(linetype) or _style_by_name(linetype)
-
-
-def _extra_items(entity: DXFEntity) -> int:
-    """What one entity holds, since each copy of its block costs that much again."""
-    if isinstance(entity, LWPolyline | Polyline):
-        return len(entity)
-    if isinstance(entity, Spline):
-        return max(entity.control_point_count(), entity.fit_point_count())
-    if isinstance(entity, Hatch):
-        edges = [edge for path in entity.paths for edge in getattr(path, "edges", [path])]
-        parts = ("vertices", "control_points", "fit_points")
-        return sum(1 + sum(len(getattr(edge, part, ())) for part in parts) for edge in edges)
-    return len(entity.text) // _CHARACTERS_PER_ITEM if isinstance(entity, MText) else 0
 
 
 def _style_of(linetype: Linetype) -> Style:

@@ -45,7 +45,7 @@ def plain(words: str, *, formatted: bool = True) -> str:
             _GDT_DIAMETER.sub("Ø", words),
         )
         words = str(plain_mtext(words)).replace(_CARET, "^")
-    return re.sub(r"[ \t]+", " ", words).strip()
+    return re.sub(r"[^\S\n]+", " ", words).strip()
 
 
 class Annotations:

@@ -3,24 +3,20 @@
 import io
 import logging
 import re
-from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from ezdxf import recover
 from ezdxf.document import Drawing as Document
 from ezdxf.lldxf.tagger import binary_tags_loader
-from ezdxf.lldxf.types import DXFTag, tag_type
+from ezdxf.lldxf.types import tag_type
 from ezdxf.tools.codepage import toencoding
 
 from cam.diagnostics import ChiploadError, Diagnostic
+from cam.drawing import dxf_limits
 from cam.files import decode
 
-MAX_ITEMS = 200_000  # entities with blocks expanded, and also the segments that they give
 HEADER_BYTES = 500_000
 
-_OTHER_OBJECTS = 50_000  # allowed for tables, layouts and unused blocks
-_LINES_PER_ITEM = 40  # no export averages more in a file of the largest size
-_OBJECT = re.compile(r"\n0\n(?=[A-Za-z]|3[Dd])")
 _CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3\s+(\w+)", re.IGNORECASE)
 _BINARY_MARK = b"AutoCAD Binary DXF"
 _TEXT_START = re.compile(r"^0\nSECTION$", re.MULTILINE | re.IGNORECASE)
@@ -45,7 +41,6 @@ def load(data: bytes) -> tuple[Document, list[Diagnostic]]:
         raise ChiploadError("not-dxf", f"The file {kind}. {_EXPORT_AGAIN}")
     if not _TEXT_END.search(text):
         raise _cut_short()
-    check_count(len(_OBJECT.findall(text)) - _OTHER_OBJECTS)  # before ezdxf builds them all
     try:
         return Document.read(io.StringIO(text)), []
     except Exception:  # ezdxf lets many kinds of error out of a damaged file
@@ -53,22 +48,13 @@ def load(data: bytes) -> tuple[Document, list[Diagnostic]]:
         return _load_leniently(text), [Diagnostic("warning", "dxf-repaired", note)]
 
 
-def check_count(count: int) -> None:
-    if count > MAX_ITEMS:
-        raise ChiploadError(
-            "too-large",
-            f"The drawing has more than {MAX_ITEMS:,} entities or segments with its blocks "
-            "expanded. Export the part alone.",
-        )
-
-
 def _trimmed_text(data: bytes) -> str:
     """ezdxf takes "LINE " for an unknown entity, and would read such a file as empty."""
     declared = _CODE_PAGE.search(data[:HEADER_BYTES])
     data = data.replace(b"\r\r\n", b"\n")  # converted twice; empty lines would split the pairs
     text = decode(data, toencoding(declared[1].decode()) if declared else None)
-    check_count(text.count("\n") // _LINES_PER_ITEM)
-    return "\n".join(line.strip() for line in text.lstrip().split("\n"))
+    dxf_limits.check_text(text)
+    return "\n".join(line.strip() for line in text.replace("\t", " ").lstrip().split("\n"))
 
 
 def damaged(cause: object, line: int | None = None) -> ChiploadError:
@@ -86,19 +72,11 @@ def _load_binary(data: bytes) -> Document:
     if b"\0EOF" not in data[-64:]:
         raise _cut_short()
     try:
-        return Document.load(_counted(binary_tags_loader(data)))
+        return Document.load(dxf_limits.counted(binary_tags_loader(data)))
     except ChiploadError:
         raise
     except Exception as error:
         raise damaged(error) from error
-
-
-def _counted(tags: Iterable[DXFTag]) -> Iterator[DXFTag]:
-    objects = 0
-    for number, tag in enumerate(tags):
-        objects += tag.code == 0
-        check_count(max(objects - _OTHER_OBJECTS, 2 * number // _LINES_PER_ITEM))
-        yield tag
 
 
 def _load_leniently(text: str) -> Document:

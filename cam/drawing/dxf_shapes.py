@@ -11,13 +11,11 @@ from ezdxf.entities.dxfgfx import DXFGraphic
 from ezdxf.lldxf.const import VTX_SPLINE_FRAME_CONTROL_POINT
 from ezdxf.math import Vec3
 
-from cam.diagnostics import ChiploadError
+from cam.drawing.dxf_limits import check_spline
 from cam.drawing.model import MAX_COORDINATE_MM
 from cam.geometry.fit import Curve, bent, fit_curve
 from cam.geometry.segments import SAME_MM, Arc, Line, Point, Segment, cross, dot
 
-MAX_SPLINE_POINTS = 20_000
-MAX_FIT_POINTS = 2_000  # the curve through them takes a matrix of their square
 _MAX_CURVE_MM = 1e6  # a kilometre takes a few thousand arcs; anything more is a damaged number
 
 
@@ -147,13 +145,7 @@ def _ellipse(entity: ellipse.Ellipse, frame: Frame) -> Iterator[Segment]:
 
 
 def _spline(entity: spline.Spline, frame: Frame) -> Iterator[Segment]:
-    points, fitted = entity.control_point_count(), entity.fit_point_count()
-    if points > MAX_SPLINE_POINTS or (fitted > MAX_FIT_POINTS and not points):
-        raise ChiploadError(
-            "too-large",
-            f"A spline has more than {MAX_SPLINE_POINTS:,} control points or {MAX_FIT_POINTS:,} "
-            "fit points. Simplify it, or export it as a polyline.",
-        )
+    check_spline(entity)
     curve = entity.construction_tool()
     knots = curve.knots()[curve.degree : curve.count + 1]  # the part that is defined
     breaks = [knots[0], *(b for a, b in pairwise(knots) if b - a > 1e-12)]

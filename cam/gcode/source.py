@@ -18,6 +18,7 @@ FILE_LIMIT_BYTES = 4000 * files.MEGABYTE
 WIDE_FILE_LIMIT_BYTES = 200 * files.MEGABYTE  # UTF-16 and UTF-32 are decoded whole
 LINE_LIMIT = 4000  # characters, where the dialect has no limit of its own
 SCANNED_FROM_BYTES = 4000  # a shorter program is read sooner line by line
+_CODE_PAGE = "cp1252"  # for any: a byte stays a column, so that a word can be edited in place
 _PAGES_KEPT = 4
 _THREADS = 2  # numpy lets go of the interpreter's lock for most of a scan
 _SCANS_KEPT_BYTES = 100 * files.MEGABYTE  # pages beyond these are scanned a second time
@@ -68,7 +69,7 @@ class Source:
         """The page's lines, joined by LF."""
         offset, size = self._spans[number]
         if self.path and not self._text:
-            text = files.decode(_read(self.path, offset, size))
+            text = files.decode(_read(self.path, offset, size), _CODE_PAGE)
         else:
             text = self._text[offset : offset + size]
         return text.removesuffix("\n").rstrip(_TAPE_CODES).lstrip(_TAPE_CODES)

@@ -48,7 +48,7 @@ def _from_text(path: Path, text: str, model: type[ShopFile]) -> ShopFile:
 
 
 def shop_text(path: Path) -> str:
-    return read_text(path, LIMIT_BYTES).replace("\N{NO-BREAK SPACE}", " ")  # pasted from a page
+    return read_text(path, LIMIT_BYTES)
 
 
 def toml_keys(path: Path, text: str) -> dict[str, Any]:

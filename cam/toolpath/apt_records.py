@@ -48,7 +48,9 @@ def records(text: str) -> Iterator[Record]:
     if text.count("\n") > LINE_LIMIT:
         raise ChiploadError("too-large", f"The file has over {LINE_LIMIT:,} lines. Split it.")
     held, first = "", 0
-    for number, line in enumerate(text.replace("\N{NO-BREAK SPACE}", " ").split("\n"), 1):
+    for number, line in enumerate(text.split("\n"), 1):
+        if not line.strip():
+            continue
         code, mark, comment = line.partition(COMMENT)
         if mark and not held and not code.strip():
             # Creo continues a comment on lines that have no mark of their own.

@@ -1,6 +1,7 @@
 """Inputs of the kinds that fuzzing, and saving files in other ways, have broken."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -98,13 +99,30 @@ def test_a_circle_too_small_for_its_place_is_a_speck(tmp_path):
     assert cam.inspect(tmp_path / "a.dxf", process="turn").part.length_mm == 40
 
 
-def test_apt_pasted_from_a_page_is_read(tmp_path):
-    text = "UNITS/MM\nFROM/0,0,0\nFEDRAT/ 100\nGOTO/ 3, 4, 0\nFINI\n".replace(" ", "\xa0")
-    (tmp_path / "a.apt").write_bytes(text.encode())
-    assert cam.simulate(tmp_path / "a.apt").feed_length_mm == 5
-
-
 def test_a_toolpath_on_one_long_line_is_read(tmp_path):
     path = read_program("G21 G91 G1 F99." + "\nX1." * 500 + "\nM30", "fanuc-mill").toolpath
     (tmp_path / "a.json").write_bytes(json.dumps(json.loads(dumps(Saved(path)))).encode())
     assert cam.simulate(tmp_path / "a.json").feed_length_mm == pytest.approx(500)
+
+
+HABITS = {
+    "no-break spaces": lambda text: text.replace(" ", "\xa0"),
+    "two marks": lambda text: "\ufeff\ufeff" + text,
+    "line ends converted twice": lambda text: text.replace("\n", "\r\r\n"),
+    "end mark on its own line": lambda text: text + "\x1a\r\n",
+    "padded": lambda text: text + "\0" * 300,
+}
+
+
+@pytest.mark.parametrize("habit", HABITS)
+def test_invisible_differences_change_nothing(habit, samples, tmp_path):
+    def saved(original):
+        text = original.read_text(encoding="utf-8")
+        (tmp_path / original.name).write_bytes(HABITS[habit](text).encode())
+        return tmp_path / original.name
+
+    for drawing in (samples / "tray.dxf", samples / "pin.profile"):
+        assert cam.inspect(saved(drawing)).part == cam.inspect(drawing).part
+    for name in ("linuxcnc-lathe.ngc", "mill.apt"):
+        program = Path(__file__).with_name("seeds") / name
+        assert cam.simulate(saved(program)).cycle_time_s == cam.simulate(program).cycle_time_s
