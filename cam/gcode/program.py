@@ -64,8 +64,20 @@ class Program:
 
 
 @dataclass(slots=True)
+class Frame:
+    """A call that has yet to return."""
+
+    caller: Program
+    back: int  # the index to go on from
+    start: int  # of the called blocks
+    repeats: int  # still to come after this one
+    on_return: Callable[[], None] | None
+    later_runs: int = 0  # of a range that its caller will run again
+
+
+@dataclass(slots=True)
 class Counter:
-    """Where the run stands. Handlers move it through macros.flow, which holds the limits."""
+    """Where the run stands. Handlers move it through macros.flow, which keeps to the limits."""
 
     program: Program
     index: int = 0  # of the next block
@@ -75,6 +87,7 @@ class Counter:
     main_line: int = 0  # of the block that left the main file
     farthest: int = 0  # the index after the last block of the main file that jumped or returned
     work: int = 0  # blocks fetched one by one
+    frames: list[Frame] = field(default_factory=list)
     main: Program = field(init=False)
     _away: tuple[Program, int] | None = None  # the last block's file and line, if not the main
 

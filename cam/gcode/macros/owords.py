@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from cam.diagnostics import ChiploadError
 from cam.gcode.block import Block
 from cam.gcode.interpreter import Interpreter
-from cam.gcode.macros import flow, search, syntax
+from cam.gcode.macros import flow, limits, search, syntax
 from cam.gcode.macros.expressions import Unknown, Value, round_half_away
 from cam.gcode.macros.languages import Family
 from cam.gcode.macros.variables import Key, Variables
@@ -189,7 +189,7 @@ def _endwhile(scope: Variables, word: OWord) -> None:
 def _repeat(scope: Variables, word: OWord) -> None:
     run, count = scope.run, max(round_half_away(_known(scope, word, "The loop")), 0.0)
     end = _partner(run, word.label, ("ENDREPEAT",))
-    flow.check_repeats(run, count)
+    limits.check_repeats(run, count)
     key = REPEATS_LEFT + word.label
     scope.local[key] = count
     scope.links.add(((None, frozenset([key])),))

@@ -48,9 +48,9 @@ class Progress:
             known.changes += known.holds != holds
             known.holds, known.gap = holds, gap
 
-    def looped(self, counter: Counter, depth: int) -> None:
+    def looped(self, counter: Counter) -> None:
         self.counter = counter
-        self._least_loop_depth = min(self._least_loop_depth, depth)
+        self._least_loop_depth = min(self._least_loop_depth, len(counter.frames))
 
     def is_due(self, work: int) -> bool:
         return work >= max(FIRST_LOOK, 2 * self._looked_at)

@@ -9,7 +9,7 @@ from cam.gcode import frames
 from cam.gcode.block import Block, Word
 from cam.gcode.interpreter import Interpreter
 from cam.gcode.iso import MACRO_CALLS
-from cam.gcode.macros import flow, subprograms, syntax
+from cam.gcode.macros import flow, limits, subprograms, syntax
 from cam.gcode.macros.expressions import Expression, Unknown, Value, round_half_away
 from cam.gcode.macros.languages import LINUXCNC_TOLERANCE, MACRO_B, NULL, Family
 from cam.gcode.macros.variables import Key, Variables, is_local, key_of
@@ -111,7 +111,7 @@ def _run_polar(scope: Variables, values: subprograms.Values, block: Block) -> No
     run, block = scope.run, _block(scope, values, block)
     repeats = block.value("L", 1)
     if repeats > 1 and repeats == int(repeats):
-        flow.check_repeats(run, repeats)
+        limits.check_repeats(run, repeats)
         block = Block(block.line, tuple(word for word in block.words if word.address != "L"))
         run.execute(_from_polar(run, block))
         block = Block(block.line, tuple(word for word in block.words if word.address in "@^"))

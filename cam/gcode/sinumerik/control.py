@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from cam.diagnostics import ChiploadError
 from cam.gcode.block import Block
 from cam.gcode.interpreter import Interpreter
-from cam.gcode.macros import flow
+from cam.gcode.macros import flow, limits
 from cam.gcode.macros.named.jumps import go, go_always, holds, number
 from cam.gcode.macros.named.statements import Item, items_of, number_of
 from cam.gcode.macros.named.variables import Text, Variables
@@ -136,7 +136,7 @@ def _for(run: Interpreter, item: Item, block: Block) -> None:
     if first is None or last is None or first > last:
         go(run, after)
     else:
-        flow.check_repeats(run, last - first)
+        limits.check_repeats(run, last - first)
 
 
 def _end_for(run: Interpreter, item: Item, block: Block) -> None:
@@ -180,7 +180,7 @@ def _repeat_section(run: Interpreter, item: Item, block: Block) -> None:
         raise ChiploadError("missing-label", message)
     stop = here if end is None or (not last and start <= here <= end) else end + 1
     count = (number(run, item.values[0], "P", block) or 0) if item.values else 1
-    flow.check_repeats(run, count)
+    limits.check_repeats(run, count)
     for later_runs in reversed(range(int(count))):
         if not run.counter.ended:
             flow.run_range(run, program, start, stop, later_runs)

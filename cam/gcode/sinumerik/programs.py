@@ -100,7 +100,7 @@ def end(inner: Handler, run: Interpreter, block: Block, name: str) -> None:
     if not calls:
         inner(run, block, name)
         return
-    frames = run.state(flow.Flow).frames
+    frames = run.counter.frames
     while frames[-1].on_return is None:  # out of a REPEAT section first
         flow.leave(run)
     flow.leave(run)

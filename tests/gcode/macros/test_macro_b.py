@@ -3,7 +3,7 @@
 import pytest
 
 from cam.diagnostics import ChiploadError
-from cam.gcode.macros import flow, progress
+from cam.gcode.macros import limits, progress
 from cam.gcode.read import read_program
 from cam.toolpath.model import Kind
 
@@ -141,7 +141,7 @@ def test_refusals(blocks, code):
     "limit", ["PASS_LIMIT", "IDLE_PASS_LIMIT", "BLOCK_LIMIT", "LOOP_WORK_LIMIT"]
 )
 def test_each_limit_stops_a_counter_that_runs_away(limit, monkeypatch):
-    monkeypatch.setattr(flow, limit, 300)
+    monkeypatch.setattr(limits, limit, 300)
     with pytest.raises(ChiploadError, match="limit of 300 "):
         read("#1=0|WHILE[#1LT5]DO1|#1=#1-1|END1")
 
