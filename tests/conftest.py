@@ -33,6 +33,40 @@ def rs274():
 
 
 @pytest.fixture(scope="session")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if not (found := next(filter(None, map(shutil.which, names)), None)):
+        missing("no Chromium is on the PATH; Debian's package is chromium")
+    try:
+        from playwright.sync_api import sync_playwright
+    except ImportError:
+        missing("playwright is not installed; it comes with the dev extra")
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=found) as it:
+        yield it
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Opens a file, or HTML text. A console message or a request for anything else fails."""
+    from support.browser import Tab
+
+    tabs = []
+
+    def opened(file, width=1200, **options):
+        if isinstance(html := file, str):
+            file = tmp_path / f"{len(tabs)}.html"
+            file.write_text(html, encoding="utf-8")
+        page = browser.new_page(viewport={"width": width, "height": 760}, **options)
+        tabs.append(Tab(page, file.resolve()))
+        return tabs[-1]
+
+    yield opened
+    for tab in tabs:
+        tab.page.close()
+    assert not [fault for tab in tabs for fault in tab.faults]
+
+
+@pytest.fixture(scope="session")
 def samples():
     return ROOT / "samples"
 

@@ -24,7 +24,7 @@ _PITCH_PX = 325
 _CORNER_PX = 66 + 128j  # the top left of the first diagram
 _ROW_PX = 21
 _BADGE_PX = 9  # radius
-_MOST_TICKS = 7
+_MOST_TICKS, _MOST_WIDE_TICKS = 7, 4  # wide ones have five digits
 _ERROR_PX = 0.05
 _AREA = "#d5ecd9"
 _COLOURS = (
@@ -154,6 +154,7 @@ def _disc(at_px: complex, radius_px: float, colour: str) -> str:
 def _ticks(low: float, span: float) -> list[float]:
     """Round figures inside a range of logarithms, as finely as they fit."""
     least, most = exp(low), exp(low + span)
+    fit = _MOST_TICKS if most < 10_000 else _MOST_WIDE_TICKS
     decades = range(floor(log10(least)), ceil(log10(most)))
     for leads in (
         (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8),
@@ -165,6 +166,6 @@ def _ticks(low: float, span: float) -> list[float]:
         ticks = [
             t for power in decades for lead in leads if least <= (t := lead * 10.0**power) <= most
         ]
-        if len(ticks) <= _MOST_TICKS:
+        if len(ticks) <= fit:
             return ticks
-    return ticks[:: ceil(len(ticks) / _MOST_TICKS)]
+    return ticks[:: ceil(len(ticks) / fit)]

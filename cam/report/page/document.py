@@ -14,7 +14,7 @@ from cam.report.tables import clock
 
 def document(template: str, styles: Sequence[str], scripts: Sequence[str], **values: object) -> str:
     """The scripts become one module, in their order, and so share their names."""
-    style, script = ("\n".join(map(_asset, names)) for names in (styles, scripts))
+    style, script = ("\n".join(map(asset, names)) for names in (styles, scripts))
     policy = (
         "default-src 'none'; base-uri 'none'; form-action 'none'; img-src data:; "
         f"style-src '{_digest(style)}'; script-src '{_digest(script)}'"
@@ -27,7 +27,7 @@ def document(template: str, styles: Sequence[str], scripts: Sequence[str], **val
 @cache
 def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
-        loader=jinja2.FunctionLoader(_asset),
+        loader=jinja2.FunctionLoader(asset),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -39,7 +39,7 @@ def _templates() -> jinja2.Environment:
 
 
 @cache
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return (files("cam.report.page") / "assets" / name).read_text(encoding="utf-8")
 
 

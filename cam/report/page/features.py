@@ -18,7 +18,6 @@ class Shown:
     sizes: str
     contours: Sequence[Sequence[Segment]]
     pin: Point  # where its number stands
-    depth_mm: float = 0.0  # of a milled feature's floor
 
 
 def shown_features(scene: Lathe | Mill) -> list[Shown]:
@@ -55,7 +54,7 @@ def _milled(feature: FlatFeature) -> Shown:
     words.append("through" if feature.through else f"{short(feature.depth_mm)} deep")
     words.append(f"at X{_mm(centre.real)} Y{_mm(centre.imag)}")
     pin = contours[0][0].point_at(0.5)
-    return Shown(feature.kind.capitalize(), ", ".join(words), contours, pin, feature.depth_mm)
+    return Shown(feature.kind.capitalize(), ", ".join(words), contours, pin)
 
 
 def _mm(length_mm: float) -> str:

@@ -55,7 +55,7 @@ def _lathe(held: Chucking, profile: Profile | None) -> str:
         *draw.window(view.px(low), view.px(high), scene),
         draw.centre_line(view, low.real + 8 / view.px_per_mm, high.real),
         *_across(jaws_px, face_px, top_px - 14, out),
-        *_across(*grip_px, foot_px + 26, f"{short(grip_mm)} held"),
+        *_across(*grip_px, foot_px + 12, f"{short(grip_mm)} held"),
         *_upright(face_px, view.px(face_mm - rim), side_px, f"Ø{short(2 * radius_mm)}"),
         *_zero(view.px(0), "Z", "X"),
     ]
@@ -129,7 +129,7 @@ def _box(view: View, low: Point, high: Point) -> str:
 def _across(a_px: Point, b_px: Point, y_px: float, words: str) -> Iterator[str]:
     ends = complex(a_px.real, y_px), complex(b_px.real, y_px)
     yield from _dimension((a_px, b_px), ends)
-    yield text(sum(ends) / 2 - 11j, words)
+    yield text(sum(ends) / 2 + (12j if y_px > a_px.imag else -11j), words)
 
 
 def _upright(a_px: Point, b_px: Point, x_px: float, words: str) -> Iterator[str]:

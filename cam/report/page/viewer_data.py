@@ -84,7 +84,6 @@ def _about(program: Program) -> Json:
                 "sizes": each.sizes,
                 "lines": [_contour(contour) for contour in each.contours],
                 "pin": _polyline([each.pin]),
-                "depth_mm": each.depth_mm,
             }
             for each in shown_features(scene)
         ],

@@ -3,6 +3,7 @@
 const Chart = { left: 108, right: 14, band: 30, foot: 20, gap: 7 };
 const ChartColour = { ink: "#18212c", muted: "#5b6877", rule: "#dde2e8", own: "#0b5fc0", before: "#6f7c8b", limit: "#c9252d" };
 const LIMIT_IN_VIEW = 3; // times the peak; a higher limit would flatten the curve, and is only named
+const OVER_LIMIT = 1.005; // what is less is the rounding of a feed
 const CLOCK_STEPS_S = [15, 30, 60, 120, 300, 600, 900, 1800, 3600];
 
 function shortened(context, words, room_px) {
@@ -37,7 +38,8 @@ class Charts {
   /** With `pair`, before and after, both are drawn against the length fed, which they share. */
   open(program, pair) {
     this.pair = pair;
-    this.series = seriesOf(program);
+    const shared = ({ name }) => !pair || pair.every((each) => seriesOf(each).some((own) => own.name === name));
+    this.series = seriesOf(program).filter(shared);
     this.along = pair ? program.fed_mm : program.rows.elapsed_s;
     this.total = this.along.at(-1) || 1;
     this.from = 0;
@@ -97,9 +99,9 @@ class Charts {
     this.series.forEach(({ name, unit, values, peak }, index) => {
       const middle = Chart.band + (index + 0.5) * this.lane_px;
       context.font = `11px ${FONT}`;
-      label(context, untouched ? `${name}, peak` : name, 12, middle - 5, ChartColour.muted, "left");
+      label(context, `${name}, ${unit}`, 12, middle - 5, ChartColour.muted, "left");
       context.font = `bold 12px ${FONT}`;
-      label(context, `${rounded(untouched ? peak : values[row] ?? 0)} ${unit}`, 12, middle + 9, ChartColour.ink, "left");
+      label(context, untouched ? `${rounded(peak)} peak` : rounded(values[row] ?? 0), 12, middle + 9, ChartColour.ink, "left");
     });
   }
 
@@ -152,7 +154,7 @@ class Charts {
       along: this.pair ? program.fed_mm : this.along,
       ...seriesOf(program).find(({ name }) => name === series.name),
     }));
-    const peak = Math.max(...shown.map((each) => each.peak ?? 0)) || 1;
+    const peak = Math.max(...shown.map((each) => each.peak)) || 1;
     const limited = series.limit && series.limit < LIMIT_IN_VIEW * peak;
     const pxOf = (value) => foot - ((foot - top) * value) / Math.max(peak, limited ? series.limit : 0);
     const curve = (values, along) => {
@@ -163,8 +165,16 @@ class Charts {
     const [before, own] = this.pair ? shown : [null, shown[0]];
     const ownCurve = curve(own.values, own.along);
     paint(context, own.reached && !before ? curve(own.reached, own.along) : ownCurve, { fill: ChartColour.own, alpha: 0.18 });
-    if (before?.values) paint(context, curve(before.values, before.along), { stroke: ChartColour.before, fill: `${ChartColour.before}40` });
+    if (before) paint(context, curve(before.values, before.along), { stroke: ChartColour.before, fill: `${ChartColour.before}40` });
     paint(context, ownCurve, { stroke: ChartColour.own, width: 1.2 });
+    if (limited && own.peak > OVER_LIMIT * series.limit) {
+      context.save();
+      context.beginPath();
+      context.rect(Chart.left, top - 2, this.columns, pxOf(series.limit) - top + 2);
+      context.clip();
+      paint(context, ownCurve, { fill: "#f6b6b9", stroke: ChartColour.limit, width: 1.4 });
+      context.restore();
+    }
     const level = (y) => outline([[Chart.left, y, Chart.left + this.columns, y]], false);
     paint(context, level(foot), { stroke: ChartColour.rule });
     if (limited) paint(context, level(Math.round(pxOf(series.limit)) + 0.5), { stroke: ChartColour.limit, dashes: [5, 3] });

@@ -18,4 +18,6 @@ function press(buttons, chosen) {
 }
 
 for (const part of document.querySelectorAll(".scripted")) part.hidden = false;
+// For the foot of each printed page.
+document.documentElement.style.setProperty("--title", `"${CSS.escape(document.title)}"`);
 byId("print").onclick = () => window.print();

@@ -3,7 +3,6 @@
 const CELLS = [2e5, 8e5]; // of the whole block: the fewest for the longest programs
 const CELLS_TIMES_ROWS = 1e11;
 const COARSE_PX = 1.7; // a cell larger than this calls for a closer grid
-const SETTLE_MS = 150; // but only once the camera has come to rest
 
 class MillScene {
   views = [
@@ -49,7 +48,7 @@ class MillScene {
     } else if (this.block) {
       done = this.drawRelief(context, camera, at, deadline_ms);
     }
-    if (!camera.turns) paint(context, placed(this.edges, this.matrices(camera)), { stroke: Colour.outline, alpha: 0.8 });
+    paint(context, placed(this.edges, this.matrices(camera)), { stroke: Colour.outline, alpha: 0.8 });
     return done;
   }
 
@@ -60,13 +59,9 @@ class MillScene {
       this.close = this.relief(wanted.low, wanted.high);
     }
     const served = wanted && this.closeServes(wanted);
-    if (served && this.close.replay.reach(at, deadline_ms)) {
-      this.close.draw(context, camera);
-      return true;
-    }
+    if (served && this.close.replay.reach(at, deadline_ms)) return this.close.draw(context, camera);
     const done = this.whole.replay.reach(at, deadline_ms);
-    this.whole.draw(context, camera);
-    return done && !wanted;
+    return this.whole.draw(context, camera) && done && !wanted;
   }
 
   closeServes({ low, high }) {

@@ -3,7 +3,8 @@
 const PIN_PX = 8;
 const SMALL_MARK_PX = 14;
 
-/** Lines at round figures. `names` and `factors` are of the axis across and the axis upward. */
+/** Lines at round figures; returns what labels them, last of all.
+ * `names` and `factors` are of the axis across and the axis upward. */
 function drawGrid(context, camera, { names, factors = [1, 1] }) {
   const { width, height, scale } = camera;
   const [low, high] = [camera.mm(0, height), camera.mm(width, 0)];
@@ -15,11 +16,16 @@ function drawGrid(context, camera, { names, factors = [1, 1] }) {
       const line = axis ? [0, height - along_px, width, height - along_px] : [along_px, 0, along_px, height];
       paint(context, outline([line], false), { stroke: Colour.grid });
       const words = names[axis] + short(i * step, 4);
-      if (!axis) labels.push([words, along_px, height - 9, "#8695a7"]);
-      else if (along_px > 50 && along_px < height - 50) labels.push([words, width - 6, height - along_px, "#8695a7", "right"]);
+      if (!axis) labels.push([words, along_px, height - 9, "#b4c0ce"]);
+      else if (along_px > 50 && along_px < height - 50) labels.push([words, width - 6, height - along_px, "#b4c0ce", "right"]);
     }
   }
-  return () => labels.forEach((each) => label(context, ...each));
+  return () => {
+    context.save();
+    Object.assign(context, { shadowColor: "#161e29", shadowBlur: 3 }); // so that they read on metal too
+    for (const each of [...labels, ...labels]) label(context, ...each);
+    context.restore();
+  };
 }
 
 function drawZero(context, camera) {
@@ -35,7 +41,7 @@ function drawZero(context, camera) {
 
 /** Small marks get a ring, since a gouge of 0.01 mm must be seen at any zoom. */
 function drawMarks(context, camera, scene, marks) {
-  const matrices = scene.matrices(camera, 0);
+  const matrices = scene.matrices(camera);
   const targets = [];
   for (const mark of marks) {
     const colour = Colour[mark.kind];
@@ -43,7 +49,7 @@ function drawMarks(context, camera, scene, marks) {
     const path = placed(mark.path, matrices);
     paint(context, path, { fill: colour, alpha: 0.75 });
     paint(context, path, { stroke: colour, width: mark.kind === "fillet" ? 1.5 : 2.5 });
-    const [x, y] = camera.px(scene.place(...mark.at, 0));
+    const [x, y] = camera.px(scene.place(...mark.at));
     const size_px = Math.max(mark.box[2] - mark.box[0], mark.box[3] - mark.box[1]) * camera.scale;
     if (mark.kind !== "fillet" && size_px < SMALL_MARK_PX) paint(context, disc(x, y, 10), { stroke: colour, width: 2 });
     if (!mark.rings.length) paint(context, disc(x, y, 3.5), { fill: colour });
@@ -54,7 +60,7 @@ function drawMarks(context, camera, scene, marks) {
 
 function featurePath(camera, scene, feature) {
   feature.path ??= outline(feature.lines, false);
-  return placed(feature.path, scene.matrices(camera, 0));
+  return placed(feature.path, scene.matrices(camera));
 }
 
 /** A number on each feature, but for those that would cover another. Zooming in makes room. */
@@ -64,7 +70,7 @@ function drawPins(context, camera, scene, features, chosen) {
   context.font = `bold 9.5px ${FONT}`;
   for (const index of order) {
     const feature = features[index];
-    const [x, y] = camera.px(scene.place(...feature.pin, 0));
+    const [x, y] = camera.px(scene.place(...feature.pin));
     if (x < 0 || y < 0 || x > camera.width || y > camera.height) continue;
     if (targets.some((other) => Math.abs(other.x - x) < 2.2 * PIN_PX && Math.abs(other.y - y) < 2.2 * PIN_PX)) continue;
     const lit = index === chosen;

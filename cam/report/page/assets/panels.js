@@ -1,6 +1,8 @@
 // Beside the view: the lists of features and findings, and the card of the chosen block.
 
 const MOST_LISTED = 1000;
+const HINT = "Press play, or choose a block: click its line, its place on the path or a chart.";
+const KEYS = { Play: "Space", "Single block": "← →", Zoom: "Wheel", Fit: "F", "Pan or turn": "Drag" };
 
 const factItem = (name, value, note) => element("div", element("dt", name), element("dd", value, note && element("small", ` ${note}`)));
 
@@ -92,8 +94,8 @@ class Panels {
     const { program, line, row, block } = this.player;
     if (!line) {
       const sizes = `${grouped(program.source.count)} lines, ${clock(program.total_s)}`;
-      const hint = "Press play, step with ← and →, or click a line, the path or a chart.";
-      return [element("h3", program.name, element("small", sizes)), element("p.hint", hint)];
+      const keys = Object.entries(KEYS).map(([does, key]) => factItem(does, key));
+      return [element("h3", program.name, element("small", sizes)), element("p.hint", HINT), element("dl", ...keys)];
     }
     const operation = block && program.operations[program.rows.operation[row]];
     const words = lineWords(program, line, row);

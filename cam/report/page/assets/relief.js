@@ -1,9 +1,10 @@
 // Pictures of Heights, shaded by depth and by slope: from above, or as a solid from any side.
 
-const UNCUT_RGB = [112, 123, 136];
-const SHALLOW_RGB = [142, 163, 187];
+const UNCUT_RGB = [138, 144, 152];
+const SHALLOW_RGB = [126, 160, 200];
 const DEEP_RGB = [44, 76, 122];
 const TOUCH_MM = 0.001;
+const SETTLE_MS = 150; // of rest, before finer work starts
 
 /** A pixel, for a Uint32Array over ImageData. `depth` runs from 0 to 1, and is below 0 if uncut. */
 function shaded(depth, light) {
@@ -36,20 +37,31 @@ class Relief {
     this.plan = new Picture(heights.columns, heights.rows);
   }
 
+  /** Whether the picture is final. */
   draw(context, camera) {
-    const changed = this.shadePlan();
-    if (changed) this.solidFor = null;
-    if (camera.turns) {
-      if (this.solidFor !== camera) this.castSolid(camera);
-      context.drawImage(this.solid.canvas, 0, 0, camera.width, camera.height);
-      return;
-    }
+    if (this.shadePlan()) this.solidFor = null;
+    if (camera.turns) return this.drawSolid(context, camera);
     const { low, high } = this.heights;
     const { a, b, c, d, e, f } = camera.matrix((x, y) => [x, y, 0]);
     context.save();
     context.transform(a, b, c, d, e, f);
     context.drawImage(this.plan.canvas, low[0], low[1], high[0] - low[0], high[1] - low[1]);
     context.restore();
+    return true;
+  }
+
+  /** Roughly while anything moves, and at twice the resolution once all is at rest. */
+  drawSolid(context, camera) {
+    if (this.solidFor !== camera) {
+      this.solid = this.rough = this.cast(camera, this.rough);
+      this.solidFor = camera;
+      this.cast_ms = performance.now();
+    } else if (this.solid === this.rough && performance.now() > this.cast_ms + SETTLE_MS) {
+      const doubled = camera.with({ width: 2 * camera.width, height: 2 * camera.height, scale: 2 * camera.scale });
+      this.solid = this.fine = this.cast(doubled, this.fine);
+    }
+    context.drawImage(this.solid.canvas, 0, 0, camera.width, camera.height);
+    return this.solid === this.fine;
   }
 
   depthOf(z_mm) {
@@ -86,19 +98,19 @@ class Relief {
   }
 
   /** Each column of pixels is a walk away from the eye, which paints what rises over all before. */
-  castSolid(camera) {
-    const [width, height] = [Math.ceil(camera.width), Math.ceil(camera.height)];
-    if (this.solid?.image.width !== width || this.solid.image.height !== height) this.solid = new Picture(width, height);
-    this.solid.pixels.fill(0);
-    for (let column = 0; column < width; column++) this.castColumn(camera, column, width, height);
-    this.solid.show();
-    this.solidFor = camera;
+  cast(camera, used) {
+    const { width, height } = camera;
+    const picture = used?.image.width === width && used.image.height === height ? used : new Picture(width, height);
+    picture.pixels.fill(0);
+    for (let column = 0; column < width; column++) this.castColumn(camera, column, picture.pixels);
+    picture.show();
+    return picture;
   }
 
-  castColumn(camera, column, width, height) {
+  castColumn(camera, column, pixels) {
     const { z, columns, rows, low, cellX_mm, cellY_mm, bottom_mm } = this.heights;
-    const { right, away, scale } = camera;
-    const [pixels, plan] = [this.solid.pixels, this.plan.pixels];
+    const { right, away, scale, width, height } = camera;
+    const plan = this.plan.pixels;
     const across_mm = camera.mm(column + 0.5, 0)[0];
     const [near_mm, far_mm] = this.walk(camera, across_mm);
     const awayRise = scale * Math.sin(camera.pitch_rad), upRise = scale * Math.cos(camera.pitch_rad);
@@ -106,7 +118,7 @@ class Relief {
     const i0 = (across_mm * right[0] - low[0]) / cellX_mm, di = away[0] / cellX_mm;
     const j0 = (across_mm * right[1] - low[1]) / cellY_mm, dj = away[1] / cellY_mm;
     let horizon = height;
-    for (let far = near_mm + 1e-6, step = 1 / scale; far < far_mm && horizon > 0; far += step) {
+    for (let far = near_mm + 1e-6, step = Math.min(0.8 / awayRise, 1.3 / scale); far < far_mm && horizon > 0; far += step) {
       const i = Math.min((i0 + far * di) | 0, columns - 1), j = Math.min((j0 + far * dj) | 0, rows - 1);
       const cell = j * columns + i;
       const ground_px = level_px - far * awayRise;
@@ -153,6 +165,6 @@ class Relief {
         gy += b * weighed;
       }
     }
-    return 0.64 + (0.2 * (gx * camera.right[0] + gy * camera.right[1])) / (Math.sqrt(gx * gx + gy * gy) || 1);
+    return 0.58 + (0.17 * (gx * camera.right[0] + gy * camera.right[1])) / (Math.sqrt(gx * gx + gy * gy) || 1);
   }
 }

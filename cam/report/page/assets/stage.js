@@ -2,7 +2,7 @@
 
 const SLICE_MS = 14; // of each frame, for the stock and again for the path
 const DENSE_ROWS = 20000; // a longer path is drawn faintly, or it would hide the stock
-const MARK_NAMES = { gouge: "gouge", collision: "collision", leftover: "left uncut", fillet: "corner radius left" };
+const MARK_NAMES = { gouge: "gouge", collision: "collision", leftover: "left uncut", fillet: "corner radius" };
 
 class Stage {
   canvas = byId("view");
@@ -115,7 +115,6 @@ class Stage {
     context.globalAlpha = 1;
     drawZero(context, camera);
     this.drawFindings(context);
-    drawChosen(context, camera, player);
     if (!player.untouched) this.drawTool(context);
     labelGrid?.();
     return stockDone && pathDone;
@@ -136,6 +135,7 @@ class Stage {
     const shape = program.scene.tools[program.rows.tool[row]];
     const tip = program.point(at);
     if (shape) this.scene.drawTool(context, this.camera, shape, tip);
+    drawChosen(context, this.camera, this.player);
     drawTip(context, this.camera.px(tip), !shape);
   }
 

@@ -1,6 +1,6 @@
 // Loads the programs, joins the parts of the viewer, and draws a frame whenever something changed.
 
-const PATIENCE_MS = 300; // before the view says that it is still at work
+const PATIENCE_MS = 600; // before the view says that it is still at work
 
 class Viewer {
   root = byId("viewer");
@@ -53,17 +53,16 @@ class Viewer {
 
   frame() {
     const { player } = this;
+    this.requested = 0;
     player.tick();
     for (const part of [...this.parts, this.charts]) part.draw();
     const done = this.stage.draw();
-    if (done) this.caughtUp_ms = null;
-    else this.caughtUp_ms ??= performance.now();
+    if (done) this.behind_ms = null;
+    else this.behind_ms ??= performance.now();
     byId("working").textContent = "Drawing…";
-    byId("working").hidden = done || performance.now() < this.caughtUp_ms + PATIENCE_MS;
-    this.root.dataset.line = player.line;
-    this.requested = 0;
+    byId("working").hidden = done || player.playing || performance.now() < this.behind_ms + PATIENCE_MS;
     if (!done || player.playing) this.request();
-    else this.root.ariaBusy = "false";
+    else if (!this.requested) this.root.ariaBusy = "false";
   }
 }
 
