@@ -41,29 +41,34 @@ def browser():
         from playwright.sync_api import sync_playwright
     except ImportError:
         missing("playwright is not installed; it comes with the dev extra")
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=found) as it:
-        yield it
+    plain = ["--disable-gpu", "--disable-software-rasterizer"]  # an emulated GPU costs far more
+    with sync_playwright() as playwright:
+        launched = playwright.chromium.launch(executable_path=found, args=plain)
+        yield launched
+        launched.close()
+
+
+@pytest.fixture(scope="session")
+def tab(browser):
+    """One for all tests, since each new one starts a process."""
+    from support.browser import Tab
+
+    return Tab(browser.new_page())
 
 
 @pytest.fixture
-def visit(browser, tmp_path):
+def visit(tab, tmp_path):
     """Opens a file, or HTML text. A console message or a request for anything else fails."""
-    from support.browser import Tab
 
-    tabs = []
-
-    def opened(file, width=1200, **options):
+    def opened(file, **how):
         if isinstance(html := file, str):
-            file = tmp_path / f"{len(tabs)}.html"
+            file = tmp_path / "page.html"
             file.write_text(html, encoding="utf-8")
-        page = browser.new_page(viewport={"width": width, "height": 760}, **options)
-        tabs.append(Tab(page, file.resolve()))
-        return tabs[-1]
+        return tab.open(file.resolve(), **how)
 
+    tab.faults.clear()
     yield opened
-    for tab in tabs:
-        tab.page.close()
-    assert not [fault for tab in tabs for fault in tab.faults]
+    assert not tab.faults
 
 
 @pytest.fixture(scope="session")

@@ -60,23 +60,33 @@ _PIXELS = """([id, rgb]) => {
 
 
 class Tab:
-    """One open file. `faults` gathers console messages, script errors and requests."""
+    """`faults` gathers console messages, script errors and requests."""
 
-    def __init__(self, page, file):
-        self.page, self.faults, own = page, [], file.as_uri()
+    def __init__(self, page):
+        self.page, self.faults, self._url = page, [], ""
+        self._devtools = page.context.new_cdp_session(page)
         page.on("console", lambda message: self.faults.append(message.text))
         page.on("pageerror", lambda error: self.faults.append(str(error)))
-        page.on(
-            "request", lambda ask: ask.url.startswith((own, "data:")) or self.faults.append(ask.url)
-        )
-        page.goto(own)
+        page.on("request", self._asked)
+
+    def _asked(self, request):
+        if not request.url.startswith((self._url, "data:")):
+            self.faults.append(request.url)
+
+    def open(self, file, width=1000, scripts=True, media="screen"):
+        self._url = file.as_uri()
+        self.page.set_viewport_size({"width": width, "height": 760})
+        self.page.emulate_media(media=media)
+        self._devtools.send("Emulation.setScriptExecutionDisabled", {"value": not scripts})
+        self.page.goto(self._url)
+        return self
 
     def settle(self):
         self.page.wait_for_selector("#viewer[aria-busy=false]")
         return self
 
     def click(self, selector, **how):
-        self.page.click(selector, **how)
+        self.page.click(selector, force=True, **how)  # without waiting for frames to pass
         return self.settle()
 
     def press(self, key):
