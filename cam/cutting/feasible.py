@@ -59,7 +59,8 @@ def _yielded(process: Process, region: Region, wish: Limit) -> Column:
     x = np.clip(np.log(feed), region.least_x, region.most_x)
     speed = np.minimum(np.exp(region.most_y(x)), process.speeds.up(process.least_speed_m_min))
     y = region.nearest_y(x, np.log(process.speeds.down(speed)))
-    return wish.feed_slope * x + wish.speed_slope * y
+    nearest: Column = wish.feed_slope * x + wish.speed_slope * y
+    return nearest
 
 
 def diagnose(process: Process, row: int, names: Sequence[str]) -> InfeasibleCut:

@@ -93,4 +93,5 @@ def split(toolpath: Toolpath, shapes: Shapes, stretches: Stretches) -> Toolpath:
     chosen = np.searchsorted(shapes.arcs.rows, row[on_arc])
     arcs = Arcs._make(column[chosen] for column in shapes.arcs)
     end_mm[on_arc] = arcs.points_mm(share[on_arc])
-    return replace(toolpath, **columns | {"feed": feed[order]})
+    columns["feed"] = feed[order]
+    return replace(toolpath, **columns)

@@ -49,7 +49,8 @@ class Legs:
 
     @cached_property
     def radius_mm(self) -> Floats:
-        return (np.abs(self.start - self.centre) + np.abs(self.end - self.centre)) / 2
+        both_mm: Floats = np.abs(self.start - self.centre) + np.abs(self.end - self.centre)
+        return both_mm / 2
 
     @cached_property
     def run_mm(self) -> Floats:

@@ -40,7 +40,8 @@ class Cutter:
         if not self.corner_mm:
             return self.cone_slope * radius_mm
         out_mm = np.maximum(radius_mm - (self.radius_mm - self.corner_mm), 0)
-        return self.corner_mm - np.sqrt(np.maximum(self.corner_mm**2 - out_mm * out_mm, 0))
+        below_mm: Floats = np.sqrt(np.maximum(self.corner_mm**2 - out_mm * out_mm, 0))
+        return self.corner_mm - below_mm
 
     def reach_mm(self, height_mm: Floats) -> Floats:
         """The radius that it clears at each height above the tip."""

@@ -119,7 +119,7 @@ def _stretches(segments: Segments, tolerance_mm: float) -> _Stretches:
     each, start = np.arange(len(segment)), tangent.take(segment, axis=1)
     in_plane = start[first_axis, each] + 1j * start[second_axis, each]
     shortened = np.sinc(step_rad / (2 * np.pi))
-    scale = np.sqrt(np.maximum(1 - np.abs(in_plane) ** 2 * (1 - shortened**2), TINY))
+    scale: Floats = np.sqrt(np.maximum(1 - np.abs(in_plane) ** 2 * (1 - shortened**2), TINY))
     in_plane *= shortened
 
     def placed(plane: Floats, others: Floats) -> Floats:

@@ -81,7 +81,8 @@ def _pieces(
     source = segment + (order & 1) * len(left_mm)
 
     def woven(*of_segments_then_corners: Floats) -> Floats:
-        return np.concatenate(of_segments_then_corners).take(source)
+        column: Floats = np.concatenate(of_segments_then_corners).take(source)
+        return column
 
     length_mm = woven(left_mm, corner.length_mm + left_mm[:-1] * swallowed)
     return Pieces(

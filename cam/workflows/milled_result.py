@@ -92,7 +92,7 @@ def milled_conversion(
         *_left(check, uncut),
     )
     return Conversion(
-        **vars(seen) | {"diagnostics": diagnostics},
+        **{**vars(seen), "diagnostics": diagnostics},
         programs=(str(paths[0]),),
         report=None,
         verified=check.verified,

@@ -135,7 +135,7 @@ def with_block_check(timed: Simulation, job: BlockJob) -> tuple[CheckedSimulatio
         "complete": timed.complete and not doubts,
     }
     result = CheckedSimulation(
-        **vars(timed) | changed,
+        **{**vars(timed), **changed},
         verified=check.verified and timed.complete and in_metal_s > 0,
         max_gouge_mm=check.max_gouge_mm if sheet else None,
         uncut=uncut,

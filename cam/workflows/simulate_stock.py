@@ -73,7 +73,7 @@ def with_stock_check(timed: Simulation, job: StockJob) -> tuple[CheckedSimulatio
         "complete": timed.complete and all(found.severity == "info" for found in unfinished),
     }
     result = CheckedSimulation(
-        **vars(timed) | changed,
+        **{**vars(timed), **changed},
         verified=check.verified and timed.complete and in_metal_s > 0,
         max_gouge_mm=check.max_gouge_mm if run.profile else None,
         uncut=tuple(

@@ -62,7 +62,7 @@ def turned_conversion(
     cycle_time_s = sum(sum(program.times_s) for program in programs)
     unmade = ("unreachable", "not-parted", "thread-not-cut", "not-turned")
     return Conversion(
-        **vars(seen) | {"diagnostics": diagnostics},
+        **{**vars(seen), "diagnostics": diagnostics},
         programs=tuple(map(str, paths)),
         report=None,
         verified=all(each.check.verified for each in setups),

@@ -119,7 +119,8 @@ class Stretch:
         for name in ("feed", "rpm"):
             columns.setdefault(name, np.full(size, getattr(canon.state, name)))
         fields: dict[str, Any] = {name: getattr(still, name)[:size] for name in Move._fields}
-        return replace(still, start_mm=canon.at_mm, **(fields | columns))
+        fields |= columns
+        return replace(still, start_mm=canon.at_mm, **fields)
 
     def _with_speed_rows(self, columns: Columns, moves: Flags, speeds: Flags) -> Columns:
         """An S word makes a row of its own, before the line's move."""
