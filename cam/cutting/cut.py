@@ -59,6 +59,9 @@ class Cut:
     pitch_mm: float | None = None  # of a thread or tap
     pilot_mm: float | None = None  # the hole that a drill opens up
     max_rpm: float | None = None  # the lowest holds for all the cuts that are solved together
+    # Whether a roughing chip lies outside these diameters (1) or inside them (-1). A control holds
+    # the surface speed at the tip, so a deep chip outside it runs faster and takes more power.
+    chip_side: int = 0
 
 
 @dataclass(frozen=True, slots=True)

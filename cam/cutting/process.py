@@ -54,10 +54,10 @@ class Process:
         self.at_one_rpm = setup.tool.kind in duties.AT_ONE_RPM
         self.pitch_mm = self._given["pitch_mm"] if setup.tool.kind in duties.PITCHED else None
         self._set_clamp()
-        self._set_diameters()
-        self._set_steps()
         depths_mm = self._given["depth_mm"] if depths_mm is None else depths_mm
         self.depth_mm: Column = np.maximum(depths_mm, _TINY_MM)
+        self._set_diameters()
+        self._set_steps()
         self.length_mm: Column = np.maximum(self._given["length_mm"], 0.0)
         tool = setup.tool
         self.approach_deg = column(_approach_deg(cut, tool) for cut in cuts)
@@ -93,10 +93,14 @@ class Process:
             ends_mm = [np.full_like(ends_mm[0], np.max(ends_mm))] * 2
         self.small_diameter_mm: Column = np.minimum(ends_mm[0], ends_mm[1])
         self.large_diameter_mm: Column = np.maximum(ends_mm[0], ends_mm[1])
-        self.load_diameter_mm = self.large_diameter_mm  # at which the cutting force acts
+        # From those diameters to the one at which the cutting force acts.
+        sides = column(cut.chip_side * (cut.kind == "rough") for cut in self.cuts)
+        self._to_load_mm = sides * self.depth_mm
         if isinstance(self.setup.tool, Drill):
             pilot_mm = column(cut.pilot_mm or 0.0 for cut in self.cuts)
-            self.load_diameter_mm = (self.large_diameter_mm + pilot_mm) / 2
+            self._to_load_mm = (pilot_mm - self.large_diameter_mm) / 2
+        self._to_load_mm = np.maximum(self._to_load_mm, -self.large_diameter_mm / 2)
+        self.load_diameter_mm = self.large_diameter_mm + self._to_load_mm
 
     def _set_steps(self) -> None:
         listed = self.setup.machine.feed_steps_mm_rev
@@ -132,14 +136,19 @@ class Process:
         forces = self._forces(edge).times(loads.FORCE_FACTORS[self.setup.tool.kind])
         self.force_n, self.feed_force_n = forces.cutting_n, forces.feed_n
         self.passive_force_n = forces.passive_n
-        inward = self.load_diameter_mm / self.large_diameter_mm
-        self.power_kw = models.power_kw(self.force_n).scaled(inward)
+        self.power_kw = models.power_kw(self.force_n).scaled(self._load_speed_ratio())
         self.torque_nm = models.torque_nm(self.force_n, self.load_diameter_mm)
         self.roughness_rz_um: tuple[PowerLaw, ...] = (PowerLaw(0 * depth_mm),)
         self.temperature_c = None
         if not self.at_one_rpm:  # these laws are for a nose that feeds along a surface
             self.roughness_rz_um = laws.roughness_rz_um(material, edge, depth_mm)
             self.temperature_c = laws.temperature_c(material, depth_mm)
+
+    def _load_speed_ratio(self) -> Column:
+        """The speed where the force acts, over the cut's: the most, before the clamp holds."""
+        knee_mm = self.least_speed_m_min * 1000 / (pi * self.clamp_rpm)
+        at_mm = np.minimum(np.maximum(knee_mm, self.small_diameter_mm), self.large_diameter_mm)
+        return 1 + self._to_load_mm / np.where(self._to_load_mm > 0, at_mm, self.large_diameter_mm)
 
     def _life(self, edge: laws.Edge) -> Life:
         tool, material = self.setup.tool, self.setup.material

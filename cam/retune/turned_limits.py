@@ -103,4 +103,5 @@ def _cuts(
             yield Cut("groove" if plunges else "groove_finish", depth_mm, outer_mm, outer_mm, 1.0)
         else:
             wanted_um = rz_um if last and isinstance(tool, InsertTool) else None
-            yield Cut("face" if radial else "rough", depth_mm, outer_mm, outer_mm, 1.0, wanted_um)
+            sizes_mm = depth_mm, outer_mm, outer_mm, 1.0
+            yield Cut("face" if radial else "rough", *sizes_mm, wanted_um, chip_side=-1)

@@ -119,7 +119,7 @@ def _rough(
     overhang_mm: float | None = None,
 ) -> list[Pass]:
     like = Cut("rough", 1.0, 1.0, 1.0, 1.0, tool_overhang_mm=overhang_mm)
-    like = replace(like, tolerance_mm=allowance.radial_mm)
+    like = replace(like, tolerance_mm=allowance.radial_mm, chip_side=cutter.frame.radius_sign)
     before, depths_in = cutter.floor, partial(_depths_mm, bench, cutter, shape, like)
     return with_clearing(rough(cutter, shape, allowance, ramp_deg, depths_in), cutter, before)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from cam.cutting.turning import Cut
@@ -107,6 +107,6 @@ def _one_stretch(
         ends_mm = sorted(map(cutter.diameter_mm, corners), reverse=kind == "face")
         length_mm = sum(segment.length_mm for segment in contour)
         cut = Cut(kind, depth_mm, ends_mm[0], ends_mm[1], length_mm, rz_um, tolerance_mm=band_mm)
-        return [Stretch(tuple(contour), cut)]
+        return [Stretch(tuple(contour), replace(cut, chip_side=cutter.frame.radius_sign))]
 
     return divide

@@ -77,7 +77,7 @@ def _turned_loads(path: Toolpath, run: LatheRun, given: Given) -> tuple[Worked, 
         tool = stand_in(tool, number, path, shop.material) if origin == "guess" else tool
         cutters[number] = Cutter(held_setup(tool, shop, run.chucking), origin == "guess")
     model = TurnedAdviser(path, used.motion, used.max_rpm, cutters, run.chucking.stock)
-    basis = f"{shop.material.name} on {shop.machine.name}, at each chip's outer diameter"
+    basis = f"{shop.material.name} on {shop.machine.name}"
     return turned_work(model, path), basis + "; none for threads" * (Kind.THREAD in path.kind)
 
 

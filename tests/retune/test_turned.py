@@ -35,7 +35,8 @@ def test_force_is_that_of_the_known_depth(tmp_path):
     force_n = evaluate(Cut("rough", (50 - 46) / 2, 50, 50, 30), speed_m_min, 0.15, setup).force_n
     loads, row = made.loads(path), made.pieces.row[0]
     assert loads.force_n[row] == pytest.approx(force_n, rel=0.01)
-    assert loads.power_kw[row] == pytest.approx(force_n * speed_m_min / 60_000, rel=0.01)
+    mean_m_min = pi * (50 + 46) / 2
+    assert loads.power_kw[row] == pytest.approx(force_n * mean_m_min / 60_000, rel=0.01)
 
 
 def test_air_is_fast_roughing_capped_and_the_finish_kept(tmp_path):

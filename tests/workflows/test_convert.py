@@ -1,4 +1,5 @@
 import csv
+import math
 import random
 
 import pytest
@@ -128,3 +129,16 @@ def test_simulate_gives_the_time_that_convert_gave(samples, here):
     timed = cam.simulate(result.programs[0])
     assert timed.dialect == "fanuc-lathe"
     assert timed.cycle_time_s == pytest.approx(result.cycle_time_s)
+
+
+def test_a_deep_pass_on_a_thin_bar_stays_within_the_spindles_power(here):
+    """The control sets the rpm by the tip's diameter, and the force acts halfway up the chip."""
+    (here / "pin.profile").write_text("cylinder d20 l30\nshoulder d28\ncylinder l10\n", "utf-8")
+    result = cam.convert("pin.profile", machine="generic-15kw", stock="bar:30x80")
+    cut = max(result.cuts, key=lambda each: each.force_n)
+    tip_mm = min(cut.diameter_mm)
+    rpm = 1000 * cut.speed_m_min / (math.pi * tip_mm)
+    torque_nm = cut.force_n * (tip_mm + cut.depth_mm) / 2000
+    assert cut.depth_mm > 4 and "power" in cut.limited_by
+    assert cut.power_kw == pytest.approx(torque_nm * rpm * math.pi / 30_000, rel=1e-4)
+    assert cut.power_kw <= 0.8 * 15
