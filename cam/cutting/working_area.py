@@ -176,7 +176,9 @@ def section(names: Names, slacks: Slacks, place: Place, sizes: Column = _SIZES) 
     pieces = shapely.get_parts(shapely.intersection_all(inside))
     area = min(pieces, key=shapely.Point(0, 0).distance, default=shapely.Polygon())
     edges = tuple(_edges(lines, area, place))
-    return WorkingArea(*names, _placed(area, place), edges, place(0.0, 0.0))
+    x_name, y_name, held = names
+    held += ": no room" * area.is_empty
+    return WorkingArea(x_name, y_name, held, _placed(area, place), edges, place(0.0, 0.0))
 
 
 def _edges(

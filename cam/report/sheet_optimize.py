@@ -1,6 +1,6 @@
 """The sheet of an optimisation: before and after."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from math import inf
 
@@ -11,7 +11,7 @@ from cam.report.tables import clock
 from cam.shop.load import MillShop, Shop
 from cam.timing.cycle import CycleTime
 
-_MOST_CHANGES = 100  # in the table; the program shows them all
+_MOST_CHANGES, _MOST_LINES = 30, 6  # in the table; the program shows them all
 
 
 def optimization_page(
@@ -68,7 +68,7 @@ def _compared(result: Optimization) -> Iterator[Compared]:
     yield Compared("Peak power", before.peak_power_kw, after.peak_power_kw, "kW", "neither")
     for tool, parts in before.parts_per_edge.items():
         if (now := after.parts_per_edge.get(tool, inf)) < inf:
-            yield Compared(f"Parts per edge, T{tool}", parts, now, better="higher")
+            yield Compared(f"T{tool} parts/edge", parts, now, better="higher")
 
 
 def _reasons_table(result: Optimization) -> Table:
@@ -86,11 +86,20 @@ def _reasons_table(result: Optimization) -> Table:
 
 
 def _changes_table(result: Optimization) -> Table:
-    shown, more = result.changes[:_MOST_CHANGES], len(result.changes) - _MOST_CHANGES
+    """Equal changes share a row, and the most frequent come first."""
+    lines = defaultdict[str, list[int]](list)
+    for change in result.changes:
+        lines[change_words(change)].append(change.line)
+    shown = sorted(lines.items(), key=lambda each: -len(each[1]))[:_MOST_CHANGES]
+    more = len(result.changes) - sum(len(own) for _, own in shown)
     return Table(
         "Changes",
-        (">Line", "Change"),
-        [(str(change.line), change_words(change)) for change in shown],
+        ("Change", ">Times", "In lines of the input"),
+        [(words, f"{len(own):,}", _first_lines(own)) for words, own in shown],
         note=f"{more:,} more are marked in the program." * (more > 0),
-        links=[(0, change.line) for change in shown],
+        links=[(0, own[0]) for _, own in shown],
     )
+
+
+def _first_lines(lines: list[int]) -> str:
+    return ", ".join(map(str, lines[:_MOST_LINES])) + ", …" * (len(lines) > _MOST_LINES)

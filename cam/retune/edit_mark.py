@@ -7,11 +7,11 @@ from cam.retune.advice import Caps
 from cam.retune.edit import Edited
 from cam.retune.edit_text import Text
 
-_MARK = re.compile(r"CHIPLOAD FEED CAP (\d{1,4}(?:\.\d+)?) USED( FEEDS ONLY)?", re.IGNORECASE)
+MARK = re.compile(r"CHIPLOAD FEED CAP (\d{1,4}(?:\.\d+)?) USED( FEEDS ONLY)?", re.IGNORECASE)
 
 
 def _find(text: Text) -> tuple[int, re.Match[str]] | None:
-    matches = enumerate(map(_MARK.search, text.lines))
+    matches = enumerate(map(MARK.search, text.lines))
     return next(((at, found) for at, found in matches if found), None)
 
 
@@ -31,6 +31,6 @@ def record(caps: Caps, text: Text, edits: Edited, first_line: int, dialect: str)
     words = f"CHIPLOAD FEED CAP {cap:g} USED{' FEEDS ONLY' * feeds_only}"
     lines = edits.lines.get(at, [text.lines[at]])
     if found:
-        edits.lines[at] = [_MARK.sub(words, line) for line in lines]
+        edits.lines[at] = [MARK.sub(words, line) for line in lines]
     else:
         edits.lines[at] = [f"; {words}" if "sinumerik" in dialect else f"({words})", *lines]

@@ -6,11 +6,13 @@ from itertools import islice
 
 import numpy as np
 
+from cam.retune.edit_mark import MARK
 from cam.timing.feeds import is_feed
 from cam.toolpath.model import Toolpath
 
 MOST_SECTIONS = 100  # with more, the comments are no headings, and only tools count
 _MOST_COMMENTS = 5000
+_BLOCK = re.compile(r"^[^(;\n]*?[GMT] ?\d", re.M | re.I)
 _HEADING = re.compile(r"^(?:N\d+)? *(?:\( *(\w[^()\n]{0,60}?) *\)|; *(\w.{0,60}?)) *;?$", re.M)
 
 
@@ -41,7 +43,10 @@ def with_sections(toolpath: Toolpath, text: str) -> Toolpath:
 def _headings(text: str) -> tuple[list[int], list[str]]:
     """The lines that hold only a comment; and their words, after an empty entry."""
     lines, names, line, at = [], [""], 1, 0
-    for found in islice(_HEADING.finditer(text), _MOST_COMMENTS):
+    first = _BLOCK.search(text)  # the comments before it are about the whole program
+    later = _HEADING.finditer(text, first.end() if first else 0)
+    comments = (found for found in later if not MARK.search(found[0]))
+    for found in islice(comments, _MOST_COMMENTS):
         line, at = line + text.count("\n", at, found.start()), found.start()
         lines.append(line)
         names.append(found[1] or found[2])

@@ -30,7 +30,13 @@ def test_the_sheet_reads_without_scripts_and_prints_without_the_viewer(visit):
     page = page_of(pages.turned(), tables=[pages.OPERATIONS], diagnostics=[warning])
     html = report_html(page)
     plain = visit(html, scripts=False)
-    for words in ("bar 30 x 70 mm", "41 out of the jaws", "29 held", "finish", "The bar is long."):
+    for words in (
+        "bar 30 x 70 mm",
+        "41 out of the jaws",
+        "29 in the jaws",
+        "finish",
+        "The bar is long.",
+    ):
         assert words in plain.text("#sheet")
     assert "No Chipload post has run on a real machine" in plain.text("main")
     assert not plain.page.is_visible("#viewer")

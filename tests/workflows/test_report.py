@@ -104,14 +104,14 @@ def test_a_milled_part_has_the_loads_of_its_result(pages):
     assert any("tab" in each for each in checked.assumptions)
 
 
-def test_a_lathe_cut_has_kienzles_force_and_the_power_of_its_outer_diameter(pages):
+def test_a_lathe_cut_has_kienzles_force_and_the_power_of_its_mean_diameter(pages):
     cam.simulate(write("a.ngc", LATHE.format(rpm=1000, feed=0.3)), report=True, **BAR)
     program = pages[0].programs[0]
     (row,) = np.flatnonzero(program.force_n)
     assert program.toolpath.line[row] == 5
     # A worn edge, 2 mm deep. The insert's rake and approach move it by a few per cent.
     assert program.force_n[row] == pytest.approx(1.2 * 1500 * 2 * 0.3**0.78, rel=0.05)
-    speed_m_s = math.pi * 0.05 * 1000 / 60
+    speed_m_s = math.pi * (0.050 + 0.046) / 2 * 1000 / 60
     assert program.power_kw[row] == pytest.approx(program.force_n[row] * speed_m_s / 1000, rel=0.01)
     depth_feed = program.cuts[program.cut[row]].areas[2].chosen
     assert np.exp([depth_feed.real, depth_feed.imag]) == pytest.approx([2, 0.3], rel=0.01)
@@ -214,6 +214,8 @@ def test_new_feeds_are_shown_before_and_after_on_their_own_lines(pages):
         n for n, line in enumerate(after.text.split("\n"), 1) if line not in old
     }
     assert after.remarks[after.toolpath.line[after.force_n.argmax()]] == before.remarks[5]
+    assert table(pages[0], "Changes").rows == [(before.remarks[5], "1", "5")]
+    assert "FEED CAP" in after.text and list(after.toolpath.operations) == ["T1"]
 
 
 def test_a_page_is_the_same_in_any_folder_and_names_none(here):

@@ -55,7 +55,7 @@ def _lathe(held: Chucking, profile: Profile | None) -> str:
         *draw.window(view.px(low), view.px(high), scene),
         draw.centre_line(view, low.real + 8 / view.px_per_mm, high.real),
         *_across(jaws_px, face_px, top_px - 14, out),
-        *_across(*grip_px, foot_px + 12, f"{short(grip_mm)} held"),
+        *_across(*grip_px, foot_px + 12, f"{short(grip_mm)} in the jaws"),
         *_upright(face_px, view.px(face_mm - rim), side_px, f"Ø{short(2 * radius_mm)}"),
         *_zero(view.px(0), "Z", "X"),
     ]
