@@ -125,12 +125,6 @@ def life_min(
     return law.scaled(speed_factor**-law.speed_exponent)
 
 
-def wear_rate_mm_min(material: Material, life: PowerLaw) -> PowerLaw:
-    """The mean growth of flank wear over that life."""
-    limit_mm = material.turning_data()[0].flank_wear_mm
-    return PowerLaw(limit_mm / life.scale, -life.feed_exponent, -life.speed_exponent)
-
-
 def temperature_c(material: Material, depth_mm: Values) -> PowerLaw | None:
     if (heat := material.turning.temperature) is None:
         return None

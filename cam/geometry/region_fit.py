@@ -19,20 +19,14 @@ _NO_HINT = -1
 _SPECK_MM = 2e-5  # a stretch shorter than this is noise from the boolean
 
 
-def region_of(
-    polygon: shapely.Polygon, hints: Iterable[Segment] = (), chord_error_mm: float = 0.001
-) -> Region:
-    """The polygon with each stretch that follows a hint made one line or arc again.
-
-    `chord_error_mm` is that with which the hints were flattened for the boolean.
-    """
-    return _Hints(list(hints), chord_error_mm).region(polygon)
-
-
 def regions_of(
     shape: BaseGeometry, hints: Iterable[Segment] = (), chord_error_mm: float = 0.001
 ) -> list[Region]:
-    """`region_of` for every polygon in `shape`, less those too small to have an outline."""
+    """Each polygon, with every stretch that follows a hint made one line or arc again.
+
+    `chord_error_mm` is that with which the hints were flattened for the boolean. Polygons too
+    small to have an outline are left out.
+    """
     polygons = [p for p in shapely.get_parts(shape) if isinstance(p, shapely.Polygon) and p.area]
     if not polygons:
         return []

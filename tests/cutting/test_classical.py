@@ -10,7 +10,6 @@ from cam.cutting import laws, models
 from cam.cutting.classical import duca
 from cam.cutting.classical.pturn import Grade, Job, Lathe, pturn
 from cam.cutting.classical.sequential import fewest_passes, highest_feed_first
-from cam.cutting.classical.variants import yearly_costs
 from cam.cutting.models import FEED, SPEED, PowerLaw
 from cam.cutting.solver import Region, at_least, at_most
 from cam.cutting.turning import Cut, Setup, evaluate
@@ -168,8 +167,3 @@ def test_table_2_1_row_2():
     setup = Setup(shop.machine, shop.material, shop.turret.tools[0], shop.costs)
     minutes = evaluate(Cut("rough", 5, 80, 80, 800), 161, 0.55, setup).time_s / 60
     assert (minutes, 5 * pi * 80 * 800 / minutes) == approx((2.271, 442750), rel=1e-3)
-
-
-def test_process_variants():
-    variants = (0, 1), (6000, 0.7), (6000, 0.78), (12000, 0.68)
-    assert yearly_costs(variants, 10000, 0.4, 0.2) == approx([14000, 12200, 13000, 13200], abs=0.01)

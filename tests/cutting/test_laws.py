@@ -56,11 +56,10 @@ def test_kronenberg_gives_pturns_grey_iron_run():
     assert (laws.life_min(iron, edge, 6.0).at(0.714, speed) / 62.7) ** 0.06 == approx(1, rel=5e-3)
 
 
-def test_taylor_wear_rate_and_temperature():
+def test_taylor_and_temperature():
     life = laws.life_min(steel(), Edge(), 1.0, speed_factor=0.9)
     minutes = life.at(0.2, 220)
     assert 220 * minutes**0.25 * 0.2**0.35 == approx(0.9 * 190 * 15**0.25 * 0.35**0.35 * 2.5**0.15)
-    assert laws.wear_rate_mm_min(steel(), life).at(0.2, 220) == approx(0.3 / minutes)
     assert laws.temperature_c(steel(), 1.0) is None
     heat = {"scale_c": 150, "speed_exponent": 0.4, "feed_exponent": 0.2, "depth_exponent": 0.1}
     law = laws.temperature_c(steel(temperature=heat | {"max_c": 900}), 2.0)

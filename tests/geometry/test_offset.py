@@ -9,7 +9,7 @@ import shapely
 from cam.geometry.fit import bent
 from cam.geometry.offset import offset
 from cam.geometry.region import Region, polyline
-from cam.geometry.region_fit import region_of
+from cam.geometry.region_fit import regions_of
 from cam.geometry.segments import Arc, Line, reverse
 
 
@@ -96,6 +96,6 @@ def test_a_thousand_facets():
 def test_a_boolean_gets_its_arcs_back():
     disc, plate = Region(circle(0j, 10)), Region(box(-20 - 20j, 20 + 6j))
     cut = disc.polygon(0.001).intersection(plate.polygon(0.001))
-    outer = region_of(cut, disc.segments + plate.segments).outer
+    outer = regions_of(cut, disc.segments + plate.segments)[0].outer
     assert [s.length_mm for s in outer if isinstance(s, Line)] == pytest.approx([16])
     assert [s.radius_mm for s in outer if isinstance(s, Arc)] == pytest.approx([10, 10])
