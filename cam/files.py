@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import count
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import BinaryIO
+from uuid import uuid4
 
 from cam.diagnostics import ChiploadError
 
@@ -137,7 +137,8 @@ def writing_whole(path: Path) -> Iterator[BinaryIO]:
 
 
 def unwritable(path: Path, error: OSError) -> ChiploadError:
-    message = f"Cannot write {path}: {error.strerror}. Choose another place."
+    remedy = "Close it if it is open, or choose" if isinstance(error, PermissionError) else "Choose"
+    message = f"Cannot write {path}: {error.strerror}. {remedy} another place."
     return ChiploadError("unwritable", message)
 
 
@@ -147,10 +148,14 @@ def write_whole(path: Path, data: bytes) -> None:
 
 
 def check_writable(folder: Path) -> None:
+    """Not with `tempfile`, which on Windows tries for hours where it has no permission."""
+    probe = folder / f".{uuid4().hex}.partial"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with TemporaryFile(dir=folder) as file:
-            file.write(b"\n")
+        try:
+            probe.write_bytes(b"\n")
+        finally:
+            probe.unlink(missing_ok=True)
     except OSError as error:
         raise unwritable(folder, error) from error
 

@@ -5,7 +5,7 @@ import io
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -25,8 +25,10 @@ _END = "\0"  # follows the text, so that an open quote swallows it
 _PLAIN_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _GROUPED_NUMBER = re.compile(r"[-+]?[1-9]\d{0,2}([\s'’.,])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
 _MATERIAL_NUMBER = re.compile(r"\d\.\d{4}")  # 1.4301 has its point in every country
+_ITEM = re.compile(r"# \d+")
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):([0-5]?\d(?:[.,]\d+)?)")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# Where a cell may start: Excel splits at semicolons in many countries, even inside quotes.
+_FORMULA = re.compile(r"^(?=[-=+@\t\r])|(?<=[;\t\n\r])(?=[-=+@])")
 
 _Record = tuple[int, list[str]]  # a line's number, and its cells
 
@@ -40,11 +42,11 @@ class _Decimals:
         self._marks: dict[str | None, set[str]] = {}
 
     def marks(self, column: str | None) -> set[str]:
-        """Those of the column or, where it shows none, of the whole table."""
+        """Those of a column, or of the whole table."""
         if column not in self._marks:
             cells = {c for row in self.rows for k, c in row.cells.items() if column in (k, None)}
             found = {_decimal_mark(c) for c in cells if column or not _MATERIAL_NUMBER.match(c)}
-            self._marks[column] = found - {""} or (self.marks(None) if column else set())
+            self._marks[column] = found - {""}
         return self._marks[column]
 
 
@@ -53,8 +55,11 @@ class Row:
     line: int
     cells: dict[str, str]  # by column name, as `column_key` spells it
     _decimals: _Decimals = field(default_factory=_Decimals, repr=False, compare=False)
+    _flaw: str = ""  # why none of its cells can be trusted
 
     def text(self, column: str) -> str:
+        if self._flaw:
+            raise self.fault(self._flaw)
         return self.cells.get(column, "")
 
     def number(self, column: str) -> float:
@@ -68,9 +73,13 @@ class Row:
         raise self.fault(f"In the column {column}, {found}. Correct it, or delete the row.")
 
     def _is_decimal(self, mark: str, column: str) -> bool:
-        marks = self._decimals.marks(column)
-        if len(marks) == 1 or mark == self._decimals.usual:
-            return not marks or mark in marks
+        own, usual = self._decimals.marks(column), mark == self._decimals.usual
+        marks = own or self._decimals.marks(None)
+        if usual and (not marks or mark in marks):
+            return True
+        # Another column may hold drawing numbers, so it cannot overrule the usual mark.
+        if len(marks) == 1 and (own or not usual):
+            return mark in marks
         raise self.fault(
             f"In the column {column}, {self.text(column)} may have decimals or thousands. "
             "Write thousands without a mark, or give one decimal more."
@@ -124,9 +133,8 @@ def read_sheet(path: Path, names: Collection[str] = ()) -> Sheet:
         raise ChiploadError("bad-table", message, head.line)
     decimals = _Decimals(head.separator)
     decimals.rows = rows = tuple(
-        Row(line, _named(line, cells, head.columns), decimals)
-        for line, cells in _records(text, head.separator)
-        if line > head.line
+        Row(line, dict(zip(head.columns, cells, strict=False)), decimals, _flaw(cells, head))
+        for line, cells in _data(text, head, set(names))
     )
     if not rows:
         raise ChiploadError("bad-table", "The table is empty. It needs a row of names, then data.")
@@ -137,8 +145,7 @@ def csv_text(rows: Sequence[Sequence[object]]) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     buffer = io.StringIO()
     csv.writer(buffer).writerows(
-        [f"'{c}" if isinstance(c, str) and c.startswith(_FORMULA_STARTS) else c for c in row]
-        for row in rows
+        [_FORMULA.sub("'", cell) if isinstance(cell, str) else cell for cell in row] for row in rows
     )
     return buffer.getvalue()
 
@@ -205,10 +212,11 @@ def _records(text: str, separator: str) -> Iterator[_Record]:
         raise ChiploadError("bad-table", "A quote is opened and never closed. Close it.", line)
 
 
-def _says_something(cells: Iterable[str]) -> bool:
-    """A remark starts with # and a space; #VALUE! is a faulty cell, and must be seen."""
+def _says_something(cells: Sequence[str]) -> bool:
+    """A remark starts with # and a space. #VALUE! is a faulty cell, and `# 1` an item's number."""
     text = "".join(cells).strip(_SEPARATORS + ' "')
-    return text[:2] not in ("", "#", "# ", "``") and text[:5].lower().strip(_SEPARATORS) != "sep="
+    is_remark = text[:2] in ("", "#", "# ", "``") and not (text and _ITEM.fullmatch(cells[0]))
+    return not is_remark and text[:5].lower().strip(_SEPARATORS) != "sep="
 
 
 def _unwrapped(cell: str) -> str:
@@ -216,14 +224,30 @@ def _unwrapped(cell: str) -> str:
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 
 
-def _named(line: int, cells: list[str], columns: list[str]) -> dict[str, str]:
-    if any(cells[len(columns) :]):
-        message = (
-            f"The row has {len(cells)} cells for {len(columns)} columns. If it has decimal commas, "
+def _data(text: str, head: _Head, names: set[str]) -> Iterator[_Record]:
+    """The rows under the head. Those of another table would be lost or misread."""
+    above = 0  # the line of names above the head; directly above, they are a title
+    for line, cells in _records(text, head.separator):
+        is_head = len(names.intersection(map(str.casefold, cells))) > 1
+        if line > head.line and not is_head:
+            yield line, cells
+        elif line < head.line and not above:
+            above = line * is_head
+        elif line < head.line or list(map(column_key, cells)) != head.columns:
+            message = "A second table starts here. Join the two, or give each a file."
+            raise ChiploadError("bad-table", message, max(line, head.line))
+
+
+def _flaw(cells: list[str], head: _Head) -> str:
+    width = len(head.columns)
+    if any(cells[width:]):
+        return (
+            f"The row has {len(cells)} cells for {width} columns. If it has decimal commas, "
             "separate the cells with semicolons."
         )
-        raise ChiploadError("bad-table", message, line)
-    return dict(zip(columns, cells, strict=False))
+    if any("\n" in c and c.count(head.separator) == c.count("\n") * (width - 1) for c in cells):
+        return 'A quote here takes in the rows below it. Remove it, or write it as "".'
+    return ""
 
 
 def _decimal_mark(cell: str) -> str:

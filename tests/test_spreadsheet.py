@@ -47,6 +47,7 @@ def test_faults_are_named(data, words, tmp_path):
 
 def test_text_never_becomes_a_formula():
     assert csv_text([["=1+1", -2.5, "a,b"]]) == '\'=1+1,-2.5,"a,b"\r\n'
+    assert csv_text([["x;=1+1;y-2"]]) == "x;'=1+1;y-2\r\n"
 
 
 JOB_LISTS = {
@@ -100,6 +101,8 @@ def test_the_other_numbers_tell_thousands_from_decimals(data, value, tmp_path):
     [
         (b'a,b\n"1,200",7\n', "decimals or thousands"),
         (b"a;material\n1.000;1.4301\n", "decimals or thousands"),
+        (b"a;drawing\n1,500;4711.01\n", "decimals or thousands"),
+        (b'a,b,c\n1,",5\n2,",7\n3,x,9\n', "takes in the rows below"),
         (b"a;b\n1 2;7\n", "not a number"),
         (b"a;b\n1,2.5;7\n", "not a number"),
         (b'a,b\n1,"open\n2,x\n', "never closed"),
@@ -108,3 +111,19 @@ def test_the_other_numbers_tell_thousands_from_decimals(data, value, tmp_path):
 def test_nothing_is_guessed(data, words, tmp_path):
     with pytest.raises(ChiploadError, match=words):
         sheet(tmp_path, data).rows[0].number("a")
+
+
+def test_no_row_is_lost(tmp_path):
+    rows = sheet(tmp_path, b'item,note\n# a remark\n# 1,"a, b, c\nd"\n#2,x\n').rows
+    assert [row.text("item") for row in rows] == ["# 1", "#2"]
+
+
+@pytest.mark.parametrize("second", ["qty,drawing", "drawing,qty,material"])
+def test_a_second_table_is_refused_and_a_repeated_head_passed_over(second, tmp_path):
+    path, names = tmp_path / "t.csv", ("drawing", "qty", "material")
+    path.write_text("drawing,qty\na,1\nDrawing,Qty\nb,2\n", "utf-8")
+    assert [row.text("drawing") for row in read_sheet(path, names).rows] == ["a", "b"]
+    path.write_text(f"drawing,qty\na,1\n{second}\nb,2\n", "utf-8")
+    with pytest.raises(ChiploadError, match="second table") as caught:
+        read_sheet(path, names)
+    assert caught.value.diagnostic.line == 3

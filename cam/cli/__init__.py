@@ -4,7 +4,9 @@ Commands import their workflow when they run, so that `--help` answers at once.
 """
 
 import io
+import os
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -70,4 +72,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks most characters
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="chipload")
+    # No shell expands arguments on Windows. Patterns are a batch's to match, as on any system.
+    home = ("~/", "~\\") if os.name == "nt" else ()
+    arguments = [str(Path.home()) + a[1:] if a.startswith(home) else a for a in sys.argv[1:]]
+    app(arguments, prog_name="chipload")

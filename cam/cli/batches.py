@@ -1,7 +1,9 @@
 """A batch on the command line: its flags, its progress bar and its summary."""
 
 import json as json_module
+import logging
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
@@ -9,6 +11,7 @@ from typing import Any, NoReturn
 from typer import BadParameter, Exit
 
 from cam.cli.running import exit_status, refusals, say
+from cam.diagnostics import Diagnostic
 from cam.report.batch_result import Batch, BatchRow, status_of
 from cam.workflows.batch.inputs import is_many
 from cam.workflows.batch.task import JobName
@@ -16,6 +19,7 @@ from cam.workflows.paths import names_folder
 
 _ISOLATING = ("timeout", "memory", "scheduler")  # for which even one file needs a worker
 _FLAGS = ("jobs", "force", *_ISOLATING)
+_OF_FLAGS, _MOST_REPEATS = ("option", "unknown-preset"), 3
 _INTERRUPTED = 130
 
 
@@ -32,26 +36,44 @@ def check_folder(output: str | None, flag: str) -> None:
         raise BadParameter("a batch needs a folder, not one file", param_hint=flag)
 
 
-def run_and_tell(run: Callable[..., Batch], *, json: bool) -> NoReturn:
-    def tell(row: BatchRow, keys: dict[str, Any]) -> None:
-        if json:
+class _Teller:
+    """Leaves out notes and repeats, of which a thousand would bury the one error."""
+
+    def __init__(self, *, json: bool) -> None:
+        self._json, self._flag_faults = json, Counter[Diagnostic]()
+
+    def row(self, row: BatchRow, keys: dict[str, Any]) -> None:
+        if self._json:
             print(json_module.dumps(keys), flush=True)
         for found in row.diagnostics:
-            if found.severity != "info":  # a thousand notes would bury the one error
+            if found.code in _OF_FLAGS:
+                self._flag_faults[found] += 1
+            if found.severity != "info" and self._flag_faults[found] <= _MOST_REPEATS:
                 say(row.input, found)
 
+    def end(self, batch: Batch) -> None:
+        for found, count in self._flag_faults.items():
+            if count > _MOST_REPEATS:
+                say(f"{count - _MOST_REPEATS:,} more inputs", found)
+        for found in batch.diagnostics:
+            say("chipload", found)
+        if not self._json:
+            from cam.report.batch_text import batch_text
+
+            print(batch_text(batch))
+
+
+def run_and_tell(run: Callable[..., Batch], *, json: bool) -> NoReturn:
+    teller = _Teller(json=json)
+    # Dask logs a lost scheduler with tracebacks, before the batch says so in a line.
+    logging.getLogger("distributed.client").disabled = True
     try:
         with refusals(), _progress_bar() as advance:
-            batch = run(on_result=tell, progress=advance)
+            batch = run(on_result=teller.row, progress=advance)
     except KeyboardInterrupt:
         print("chipload: stopped. The same command goes on from here.", file=sys.stderr)
         raise Exit(_INTERRUPTED) from None
-    for found in batch.diagnostics:
-        say("chipload", found)
-    if not json:
-        from cam.report.batch_text import batch_text
-
-        print(batch_text(batch))
+    teller.end(batch)
     own = status_of(batch.diagnostics, complete=True)
     raise Exit(exit_status([own, *(row.status for row in batch.rows)]))
 

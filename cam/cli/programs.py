@@ -1,5 +1,6 @@
 """The commands that take NC programs."""
 
+from collections.abc import Mapping
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
@@ -79,14 +80,15 @@ def simulate(
     options = {key: flag.plain(arguments[key]) for key in _KEYWORDS}
     flags = batch_flags("simulate", programs, arguments)
     if flags is None:
-        _one_by_one(programs, output, csv, options, trace=trace, json=json)
+        _one_by_one(dict.fromkeys(programs, options), output, csv, options, trace=trace, json=json)
     check_folder(output, "-o")
     check_folder(csv, "--csv")
     if trace or "-" in programs:  # both are streams, which only this process has
         from cam.workflows.batch.inputs import find_tasks
 
-        sources = [task.source for task in find_tasks("simulate", programs, {})[0]]
-        _one_by_one(sources, output, csv, options, trace=trace, json=json)
+        tasks, _ = find_tasks("simulate", programs, options)
+        each_own = {task.source: task.options for task in tasks}
+        _one_by_one(each_own, output, csv, options, trace=trace, json=json)
     if output and csv and Path(output) != Path(csv):
         raise BadParameter("a batch writes into one folder; give both the same", param_hint="--csv")
     from cam.workflows.batch.commands import simulate_batch
@@ -96,7 +98,7 @@ def simulate(
 
 
 def _one_by_one(
-    programs: list[str],
+    programs: Mapping[str, Mapping[str, Any]],  # each with its options
     output: str | None,
     csv: str | None,
     options: dict[str, Any],
@@ -113,15 +115,11 @@ def _one_by_one(
     from cam.workflows.batch.task import refused_keys
     from cam.workflows.simulate import simulate as run
 
-    before = dict(zip(programs[1:], programs, strict=False))
-
     def job(source: str) -> Simulation:
         traced: list[TracedBlock] = []
         tell = traced.append if json else lambda block: print(trace_line(block))
-        first = before.get(source)
-        result = run(
-            source, output, csv=csv, trace=tell if trace else None, first_setup=first, **options
-        )
+        result = run(source, output, csv=csv, trace=tell if trace else None, **programs[source])
         return replace(result, trace=tuple(traced))
 
-    run_each(programs, job, None if json else simulation_text, refused_keys("simulate", options))
+    as_text = None if json else simulation_text
+    run_each(list(programs), job, as_text, refused_keys("simulate", options))

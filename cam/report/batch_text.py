@@ -15,7 +15,7 @@ def batch_text(batch: Batch) -> str:
     reused = sum(row.reused for row in batch.rows)
     footer = {
         "Inputs": states + f"; {reused} unchanged since the last run" * bool(reused),
-        "Total": _total_text(row for row in batch.rows if row.status != "failed"),
+        "Total": _total_text(batch),
         "Defaults": _defaults_text(batch.rows),
         "Summary": batch.summary or "-o FOLDER saves this table as CSV",
         "Index": batch.index,
@@ -90,9 +90,10 @@ def _defaults_text(rows: Iterable[BatchRow]) -> str:
     return " ".join(f"--{k} {'(by part)' if len(v) > 1 else min(v)}" for k, v in used.items())
 
 
-def _total_text(rows: Iterable[BatchRow]) -> str:
-    priced = [row for row in rows if row.cost is not None]
+def _total_text(batch: Batch) -> str:
+    priced = [row for row in batch.rows if row.status != "failed" and row.cost is not None]
+    noun = "part" if batch.job == "convert" else "program"
     parts = sum(row.quantity for row in priced)
     time_s = sum(row.quantity * (row.time_per_part_s or 0.0) for row in priced)
     cost = sum(row.quantity * (row.cost or 0.0) for row in priced)
-    return f"{parts:,} part{'s' * (parts != 1)}, {clock(time_s)}, cost {cost:.2f}" * bool(priced)
+    return f"{parts:,} {noun}{'s' * (parts != 1)}, {clock(time_s)}, cost {cost:.2f}" * bool(priced)

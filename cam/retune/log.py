@@ -1,6 +1,7 @@
 """A load that was recorded on a run of a program, by time or by line."""
 
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Literal
 
@@ -35,7 +36,7 @@ class Log:
 
 def read_log(path: Path) -> Log:
     """A line column wins over a time column, since it needs no alignment."""
-    sheet = read_sheet(path)
+    sheet = read_sheet(path, [*_TIMES, *_LINES, *chain(*_SIGNALS.values())])
     signal, column = _signal(sheet)
     load = _bounded(sheet, column, [row.number(column) for row in sheet.rows], MOST_LOAD)
     if np.abs(load.min()) > load.max() and np.median(load) < 0:  # a sensor that points backward

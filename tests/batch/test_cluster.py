@@ -56,7 +56,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_files(here, tmp_path_facto
     cam.convert_batch(inputs, "local", report=True)
     address = free_address()
     with ExitStack() as stack:
-        _, doomed, _ = (
+        scheduler, doomed, _ = (
             stack.enter_context(dask(tmp_path_factory.mktemp("elsewhere"), *arguments))
             for arguments in (
                 ("scheduler", "--port", address.rpartition(":")[2]),
@@ -96,6 +96,11 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_files(here, tmp_path_facto
         monkeypatch.setattr(cluster_module, "WITHOUT_WORKERS_S", 0.5)
         with pytest.raises(cam.ChiploadError, match="no workers"):
             cam.simulate_batch("nc", scheduler=address)
+
+        monkeypatch.setattr(cluster_module, "_ASK_S", 0.2)
+        client.close()
+        with pytest.raises(cam.ChiploadError, match="silent"):
+            cam.simulate_batch("nc", scheduler=address, progress=lambda *_: scheduler.suspend())
 
 
 def test_a_scheduler_that_does_not_answer_is_named(here, monkeypatch):

@@ -42,12 +42,28 @@ def test_a_name_that_finds_nothing_is_a_refused_task():
     assert [task.refusal.code for task in tasks_of("empty", "*.dxf")] == ["no-input"] * 2
 
 
-def test_a_second_setup_follows_its_first():
-    for name in ("hub-setup2.ngc", "hub.ngc", "O1234", "summary.csv"):
+def test_a_second_setup_follows_its_first_by_name_or_else_as_typed():
+    for name in ("hub-setup2.ngc", "hub.ngc", "hub2.ngc", "O1234", "summary.csv"):
         put(f"in/{name}", "")
-    tasks = tasks_of("in", job="simulate", stock="bar:20x50")
-    assert [task.name for task in tasks] == ["hub", "hub-setup2", "O1234"]
-    assert Path(tasks[1].options["first_setup"]).name == "hub.ngc"
+
+    def firsts(*names):
+        tasks = tasks_of(*names, job="simulate", stock="bar:20x50")
+        return {task.name: Path(task.options.get("first_setup", "")).name for task in tasks}
+
+    assert firsts("in") == {"hub": "", "hub2": "", "hub-setup2": "hub.ngc", "O1234": ""}
+    assert firsts("in/hub2.ngc", "in/O1234") == {"hub2": "", "O1234": "hub2.ngc"}
+
+
+def test_links_are_followed_once_and_a_folder_may_have_brackets():
+    pin("in/a.profile"), pin("Order [7]/b.profile")
+    assert sources("Order [7]/*.profile") == ["Order [7]/b.profile"]
+    try:
+        for name, target in (("loop", "."), ("again", "."), ("order", "../Order [7]")):
+            Path("in", name).symlink_to(target, target_is_directory=True)
+    except OSError:
+        pytest.skip("this user may not make links")
+    expected = ["in/a.profile", "in/order/b.profile"]
+    assert sources("in/**/*.profile") == sources("in", "in/../in/a.profile") == expected
 
 
 @pytest.mark.parametrize(
@@ -55,7 +71,9 @@ def test_a_second_setup_follows_its_first():
     [
         (["a/pin.dxf", "b/PIN.dxf", "b/nut.dxf"], ["pin-a", "PIN-b", "nut"]),
         (["pin.dxf", "pin.profile"], ["pin-dxf", "pin-profile"]),
-        (["a/x/pin.dxf", "b/x/pin.dxf"], ["pin", "pin-2"]),
+        (["a/x/pin.dxf", "b/x/pin.dxf"], ["pin-a", "pin-b"]),
+        (["a/x/p.dxf", "b/x/p.dxf", "b/y/p.dxf"], ["p-a-x", "p-b-x", "p-b-y"]),
+        (["hub.toolpath.json", "hub.toolpath-setup2.json"], ["hub", "hub-setup2"]),
         (["a/pin.dxf", "b/pin.dxf", "pin-a.dxf"], ["pin-a-2", "pin-b", "pin-a"]),
         (["hub-setup2.dxf", "hub.dxf"], ["hub-setup2-2", "hub"]),
     ],
@@ -104,6 +122,7 @@ def test_quantities_as_spreadsheets_write_them(cell, parts):
     [
         ("pin;1,000;", "may be 1 or 1000"),
         ("pin;2,5;", "no whole number"),
+        ("pin;1;;000", "4 cells for 3 columns"),
         ("pin;-1;", "no whole number"),
         ("pin;many;", "not a number"),
         (";5;", "names no drawing"),
@@ -120,7 +139,17 @@ def test_a_faulty_row_is_refused_by_line_and_the_rest_go_on(row, cause):
     assert (good.name, good.quantity, good.refusal) == ("pin", 3, None)
 
 
-@pytest.mark.parametrize("head", ["drawing,materail", "drawing,Material grade", "part no,material"])
+def test_a_job_number_is_no_job_file_and_unread_columns_are_a_warning_if_one_is_lacking():
+    pin("pin.profile")
+    put("jobs.txt", "drawing\tJob\tMenge\npin\t2026/17\t700\n".encode("utf-16"))
+    (task,), (note,) = find_tasks("convert", ["jobs.txt"], {})
+    assert (task.options, task.refusal, note.severity) == ({}, None, "warning")
+    assert "menge" in note.message
+
+
+@pytest.mark.parametrize(
+    "head", ["drawing,materail", "drawing,Material grade", "part no,material", "drawing,stok"]
+)
 def test_a_misnamed_column_refuses_the_list(head):
     pin("pin.profile")
     put("jobs.csv", f"{head}\npin,304\n")

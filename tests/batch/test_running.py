@@ -134,3 +134,12 @@ def test_bad_flags_are_refused_before_any_work(flags):
     assert done.exit_code in (1, 2)
     assert flags[0] in done.stderr
     assert list(files_in(".")) == ["in/a.profile"]
+
+
+def test_a_wrong_flag_is_not_told_for_every_input_and_a_wrong_cell_names_its_row():
+    for number in range(9):
+        pin(f"in/{number}.profile")
+    put("jobs.csv", "drawing,material\nin/0.profile,bras\n")
+    lines = chipload("convert", "in", "jobs.csv", "--material", "stell", "--jobs", 1).stderr
+    assert lines.count("'stell'") == 4 and "6 more inputs" in lines
+    assert "line 2 of jobs.csv" in lines

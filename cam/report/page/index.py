@@ -45,10 +45,10 @@ def index_html(batch: Batch, folder: Path) -> str:
 
 def _entry(row: BatchRow, folder: Path) -> _Entry:
     part_s = row.cycle_time_s if row.time_per_part_s is None else row.time_per_part_s
-    made = row.status != "failed"
+    made, source = row.status != "failed", Path(row.input)
     return _Entry(
         row,
-        Path(row.input).name,
+        source.name if source.stem == row.name else str(Path(*source.parts[-2:])),
         _url(row.report, folder),
         [(Path(program).name, _url(program, folder)) for program in row.programs],
         part_s * row.quantity if made and part_s is not None else None,

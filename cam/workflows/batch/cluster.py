@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -16,7 +17,7 @@ from cam.workflows.batch.task import Limits, Reply, Task
 FILE_LIMIT_BYTES = 500 * MEGABYTE
 CONNECT_S = 10.0
 WITHOUT_WORKERS_S = 60.0
-_POLL_S = 0.5
+_POLL_S, _ASK_S = 0.5, 5.0
 _LEAST_WIDTH = 8  # so that workers that join later find work
 
 
@@ -24,7 +25,7 @@ class Cluster:
     def __init__(self, address: str) -> None:
         self._address, self._stopping, self._folders = address, Event(), Folders()
         self._client = _connected(address)
-        self.width = max(_LEAST_WIDTH, 2 * sum(self._client.nthreads().values()))
+        self.width = max(_LEAST_WIDTH, 2 * self._threads())
 
     def run(self, task: Task, limits: Limits, scratch: Path, working_folder: Path) -> Reply:
         """Files that only the job knows it needs, such as subprograms, go in a further round."""
@@ -48,7 +49,15 @@ class Cluster:
         self._stopping.set()
 
     def close(self) -> None:
-        self._client.close()
+        with suppress(OSError):  # a scheduler that has gone silent
+            self._client.close(timeout=_ASK_S)
+
+    def _threads(self) -> int:
+        """Of all the workers; none if the scheduler does not answer."""
+        with suppress(OSError):
+            if scheduler := self._client.scheduler:
+                return sum(self._client.sync(scheduler.ncores, callback_timeout=_ASK_S).values())
+        return 0
 
     def _contents(self, names: Iterable[str]) -> dict[str, bytes]:
         found = {name: self._folders.find(Path(name)) for name in names}
@@ -89,10 +98,10 @@ class Cluster:
             except TimeoutError:
                 if self._stopping.is_set():
                     raise _TaskError("interrupted", "The batch was stopped.") from None
-                if self._client.scheduler_info(n_workers=1).get("workers"):
+                if self._threads():
                     staffed_s = time.monotonic()
                 if time.monotonic() - staffed_s > WITHOUT_WORKERS_S:
-                    message = f"{self._address} has no workers. Start some, and run this again."
+                    message = f"{self._address} is silent or has no workers. Check it, and rerun."
                     raise ChiploadError("cluster", message) from None
 
 

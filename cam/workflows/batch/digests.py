@@ -5,6 +5,7 @@ import os
 from functools import cache
 from importlib import import_module
 from importlib.metadata import entry_points
+from importlib.util import find_spec
 from pathlib import Path
 
 PACKAGE_FOLDER = Path(__file__).parents[2]
@@ -44,7 +45,13 @@ def _sources(folder: Path, *, skip_nested: bool) -> list[tuple[str, Path]]:
 
 
 @cache
-def post_versions() -> list[str]:
-    """Of the packages that bring posts."""
-    packages = (entry.dist for entry in entry_points(group="cam.postprocessors"))
-    return sorted({f"{package.name} {package.version}" for package in packages if package})
+def posts_digest() -> str:
+    """Of the packages that bring posts: a shop corrects its own without raising the version."""
+    total = hashlib.sha256()
+    tops = {entry.module.partition(".")[0] for entry in entry_points(group="cam.postprocessors")}
+    for spec in filter(None, map(find_spec, sorted(tops - {"cam"}))):
+        folders = map(Path, spec.submodule_search_locations or ())
+        files = [path for folder in folders for _, path in _sources(folder, skip_nested=False)]
+        for path in files or [Path(spec.origin or "")]:
+            total.update(str(digest(path)).encode())
+    return total.hexdigest()

@@ -1,19 +1,21 @@
 """Files, folders, patterns and job lists, as one list of tasks."""
 
-import glob
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from cam.diagnostics import ChiploadError, Diagnostic
-from cam.workflows.batch.task import JobName, Task
+from cam.files import decode
+from cam.workflows.batch.naming import SECOND_SETUP
+from cam.workflows.batch.task import JobName, Task, check_count
+from cam.workflows.batch.walking import is_pattern, matches, walk
 
-MOST_INPUTS = 100_000
 _WANTED = {
     "convert": re.compile(r".+\.(dxf|profile)", re.IGNORECASE),
     "simulate": re.compile(
@@ -23,6 +25,8 @@ _WANTED = {
     ),
 }
 _NOUNS = {"convert": ".dxf or .profile file", "simulate": "NC program"}
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")  # workbooks, to be refused as such
+_DRAWING_COLUMN = re.compile(r"(^|\t)(drawing|file)(\t|$)", re.IGNORECASE | re.MULTILINE)
 _OURS = (".csv", ".html", ".svg")  # so that a rerun beside its own results says the same
 
 
@@ -32,30 +36,45 @@ def is_many(job: JobName, names: Sequence[str]) -> bool:
 
 
 def find_tasks(
-    job: JobName, names: Iterable[str], options: Mapping[str, Any]
+    job: JobName, names: Sequence[str], options: Mapping[str, Any]
 ) -> tuple[list[Task], list[Diagnostic]]:
     """A name that finds nothing becomes a refused task. The notes say what was left out."""
     search = _Search(job, options)
     tasks = []
     for task in (task for name in names for task in search.tasks_at(name)):
         tasks.append(task)
-        if len(tasks) > MOST_INPUTS:
-            message = f"A batch takes up to {MOST_INPUTS:,} inputs. Name a smaller folder."
-            raise ChiploadError("too-large", message)
-    if "stock" in options and job == "simulate":  # a second setup cuts what the one before leaves
-        tasks[1:] = [
-            replace(task, options={**options, "first_setup": before.source})
-            for before, task in pairwise(tasks)
+        check_count(len(tasks))
+    if options.get("stock") and job == "simulate":
+        firsts = _first_setups([task.source for task in tasks], names)
+        tasks = [
+            replace(task, options={**options, "first_setup": firsts[task.source]})
+            if task.source in firsts
+            else task
+            for task in tasks
         ]
     return tasks, search.notes()
 
 
+def _first_setups(sources: Sequence[str], names: Sequence[str]) -> dict[str, str]:
+    """A second setup cuts what the first leaves: X for X-setup2, else the file named before it."""
+    named, known = set(names), {Path(source): source for source in sources}
+    firsts = {second: first for first, second in pairwise(sources) if {first, second} <= named}
+    for path, source in known.items():
+        first = path.parent / path.name.replace(SECOND_SETUP, "")
+        if first != path and first in known:
+            firsts[source] = known[first]
+    return firsts
+
+
 def _is_group(name: str) -> bool:
-    return os.path.isdir(name) or bool(re.search(r"[*?[]", name) and not os.path.isfile(name))
+    return os.path.isdir(name) or is_pattern(name)
 
 
 def _is_job_list(job: JobName, name: str) -> bool:
-    return job == "convert" and name.lower().endswith((".csv", ".tsv", ".xlsx", ".xls", ".ods"))
+    if job == "convert" and name.lower().endswith(".txt") and os.path.isfile(name):
+        with suppress(OSError), Path(name).open("rb") as file:  # Excel's text, or a profile
+            return bool(_DRAWING_COLUMN.search(decode(file.read(4096))))
+    return job == "convert" and name.lower().endswith(_TABLES)
 
 
 class _Search:
@@ -71,7 +90,8 @@ class _Search:
             message = f"There is no {_NOUNS[self._job]} here. Check the folder or the pattern."
             yield self._task(name, Diagnostic("error", "no-input", message))
         for file in files:
-            if (key := os.path.normcase(Path(file).absolute())) not in self._seen:
+            folder, own = os.path.split(file)
+            if (key := os.path.normcase(Path(os.path.realpath(folder), own))) not in self._seen:
                 self._seen.add(key)
                 yield from (
                     self._listed(file) if _is_job_list(self._job, file) else [self._task(file)]
@@ -102,21 +122,14 @@ class _Search:
 
     def _files_at(self, name: str) -> Iterator[str]:
         if os.path.isdir(name):
-            yield from filter(self._is_wanted, self._files_under(name))
+            for folder, files in walk(name, self._note_unreadable):
+                yield from filter(self._is_wanted, (str(Path(folder, each)) for each in files))
             return
-        for match in glob.iglob(_in_any_case(name), recursive=True):  # noqa: PTH207 - may be absolute
+        for match in matches(name, self._note_unreadable):
             if os.path.isdir(match):
                 yield from self._files_at(match)
             elif not name.endswith("*") or self._is_wanted(match):
-                yield str(Path(match))
-
-    def _files_under(self, folder: str) -> Iterator[str]:
-        """Without hidden files and folders, such as the lock files of CAD programs."""
-        for parent, folders, files in os.walk(folder, onerror=self._note_unreadable):
-            folders[:] = [each for each in folders if not each.startswith(".")]
-            yield from (
-                str(Path(parent, each)) for each in files if not each.startswith((".", "~$"))
-            )
+                yield match
 
     def _note_unreadable(self, error: OSError) -> None:
         message = f"Cannot look into {error.filename}: {error.strerror}. Check its permissions."
@@ -128,15 +141,6 @@ class _Search:
         if not wanted and path.suffix.lower() not in _OURS:
             self._passed_over[path.suffix.lower() or "without a suffix"] += 1
         return wanted
-
-
-def _in_any_case(pattern: str) -> str:
-    """`*.dxf` finds A.DXF, as it does on Windows."""
-    folder, name = os.path.split(pattern)
-    either = re.sub(
-        r"\[.*?]|[A-Za-z]", lambda m: m[0] if m[0][1:] else f"[{m[0]}{m[0].swapcase()}]", name
-    )
-    return str(Path(folder, either))
 
 
 def _order(file: str) -> tuple[object, ...]:

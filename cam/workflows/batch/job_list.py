@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -11,21 +12,23 @@ from cam.diagnostics import ChiploadError, Diagnostic
 from cam.shop.job import names_file
 from cam.spreadsheet import Row, Sheet, read_sheet
 from cam.workflows.batch.folders import Folders
-from cam.workflows.batch.task import Task
+from cam.workflows.batch.task import Task, check_count
 
 MOST_PARTS = 1_000_000_000
 _DRAWING = ("drawing", "file", "dxf", "drawing_file", "file_name", "filename")
 _QUANTITY = ("quantity", "qty", "count", "pieces", "pcs", "amount")
 _THICKNESS = ("thickness", "thickness_mm")
-_NAME_OR_FILE = ("material", "machine", "tools", "costs", "method", "stock", "post", "job")
+_NAME_OR_FILE = ("material", "machine", "tools", "costs", "method", "stock", "post")
 _WORDS = ("process", "objective", "units")
-_KNOWN = (*_DRAWING, *_QUANTITY, *_THICKNESS, *_NAME_OR_FILE, *_WORDS)
+_KNOWN = (*_DRAWING, *_QUANTITY, *_THICKNESS, *_NAME_OR_FILE, *_WORDS, "job")
+_NEAR = {"stock": "stock", "postprocessor": "post"}  # short words are like too many others
 
 
 def read_job_list(path: Path, options: Mapping[str, Any]) -> tuple[list[Task], list[Diagnostic]]:
     """A cell overrides `options`. A faulty row is a refused task; a faulty table raises."""
     sheet = read_sheet(path, names=_KNOWN)
     sheet.require(*_DRAWING)
+    check_count(len(sheet.rows))
     notes = _unused_columns(sheet, path)
     rows = _Rows(sheet, path, options)
     return [rows.task(row) for row in sheet.rows], notes
@@ -38,14 +41,19 @@ def _unused_columns(sheet: Sheet, path: Path) -> list[Diagnostic]:
     missing += [names[0] for names in (_QUANTITY, _THICKNESS) if not sheet.find(*names)]
     for column in unused:
         near = get_close_matches(column, missing, 1, 0.8) or [n for n in missing if n in column]
-        if near:
+        near += [_NEAR[n] for n in get_close_matches(column, _NEAR, 1, 0.8)]
+        if near and near[0] not in sheet.columns:
             message = (
                 f"The column {column} looks like {near[0]}. Call it {near[0]} to have it read, or "
                 "something else to have it passed over."
             )
             raise ChiploadError("bad-table", message)
+    if not unused:
+        return []
     message = f"{path}: these columns are not read: {', '.join(unused)[:200]}."
-    return [Diagnostic("info", "passed-over", message)] if unused else []
+    if lacking := " or ".join(name for name in ("material", "quantity") if name in missing):
+        return [Diagnostic("warning", "passed-over", f"{message} None is called {lacking}.")]
+    return [Diagnostic("info", "passed-over", message)]
 
 
 class _Rows:
@@ -62,7 +70,8 @@ class _Rows:
         except ChiploadError as error:
             name, cause = f"{self._path.stem}-row{row.line}", error.diagnostic
             return Task(job="convert", source=str(self._path), name=name, options={}, refusal=cause)
-        return Task(job="convert", source=source, name=name, options=options, quantity=quantity)
+        task = Task(job="convert", source=source, name=name, options=options, quantity=quantity)
+        return replace(task, listed_at=f"line {row.line} of {self._path}")
 
     def _source(self, row: Row) -> str:
         if not (cell := row.text(self._drawing)):
@@ -70,7 +79,9 @@ class _Rows:
         found = [self._file(cell + suffix) for suffix in ("", ".dxf", ".profile")]
         files = [each for each in found if os.path.isfile(each)]
         if not files:
-            raise row.fault(f"There is no drawing {found[0]}. Paths start from the list's folder.")
+            remedy = "Paths start from the list's folder."
+            remedy += "" if cell.isascii() else " If letters are wrong, save it as CSV UTF-8."
+            raise row.fault(f"There is no drawing {found[0]}. {remedy}")
         if len(files) > 1 and files[0] != found[0]:
             raise row.fault(f"{cell} could be {' or '.join(files)}. Add the suffix.")
         return files[0]
@@ -84,6 +95,8 @@ class _Rows:
         stated: dict[str, Any] = {key: row.text(key).lower() for key in _WORDS if row.text(key)}
         for key in filter(row.text, _NAME_OR_FILE):
             stated[key] = self._file(row.text(key)) if names_file(row.text(key)) else row.text(key)
+        if row.text("job").lower().endswith(".toml"):  # anything else is the shop's job number
+            stated["job"] = self._file(row.text("job"))
         if Path(stated.get("post", "")).suffix.lower() == ".py":
             message = "A post in Python is run only if you name it as --post. Empty this cell."
             raise ChiploadError("post-code", message, row.line)

@@ -6,38 +6,35 @@ at any moment leaves whole files, and no record of a file that is not there.
 
 import json
 import os
-import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
-from tempfile import mkdtemp
 from typing import Any
 
-import psutil
-
 from cam.diagnostics import Diagnostic
-from cam.files import check_writable, unwritable, write_whole
-from cam.workflows.batch.digests import digest, own_digest, post_versions
-from cam.workflows.batch.folders import Folders
-from cam.workflows.batch.task import JobName, Reply, Task
+from cam.workflows.batch.digests import digest, own_digest, posts_digest
+from cam.workflows.batch.folders import Folders, folded
+from cam.workflows.batch.outbox import Outbox
+from cam.workflows.batch.task import Reply, Task
 from cam.workflows.paths import protect_inputs
 
 _VERSION = 1  # a record of any other version is simply made again
-_HIDDEN = ".chipload"
+_MOST_NAMED = 20  # files in one message
+
+Record = dict[str, Any]
 
 
 class Ledger:
-    def __init__(self, folder: Path, job: JobName, inputs: Iterable[str]) -> None:
-        self._folder, self._records = folder, folder / _HIDDEN / job
-        self._inputs = {os.path.normcase(os.path.realpath(each)): each for each in inputs}
-        self._folders = Folders()
-        check_writable(self._records)
-        self._sweep()
+    def __init__(self, outbox: Outbox, tasks: Sequence[Task]) -> None:
+        self._outbox, self._folder, self._folders = outbox, outbox.folder, Folders()
+        self._inputs = {_real(task.source): task.source for task in tasks}
+        self._names = {folded(task.name) for task in tasks if not task.refusal}
+        self._copied: list[str] = []
 
     def finished(self, task: Task) -> Reply | None:
         """The earlier reply, if its options and all that it read and wrote are the same."""
-        record = self._record(task)
+        record = _record_at(self._path(task))
         if record.get("asked") != _asked(task):
             return None
         then = [(self._folders.find(Path(name)), each) for name, each in record["read"].items()]
@@ -46,85 +43,94 @@ class Ledger:
         unchanged &= all((self._folder / name).exists() for name in record["older"])
         return Reply(record["result"], record["read"]) if unchanged else None
 
-    @contextmanager
-    def scratch(self) -> Iterator[Path]:
-        """On the output's own disk, so that a rename is one step."""
-        try:
-            scratch = Path(mkdtemp(prefix=f"{os.getpid()}-", dir=self._records)).absolute()
-        except OSError as error:
-            raise unwritable(self._records, error) from error
-        try:
-            yield scratch
-        finally:
-            shutil.rmtree(scratch, ignore_errors=True)
-
     def deliver(self, task: Task, reply: Reply, scratch: Path) -> Reply:
         """Put the files of a job in place, and say which older ones it no longer stands for."""
-        made = sorted(each for each in scratch.iterdir() if not each.name.endswith(".partial"))
-        written = {each.name: digest(each) for each in made}
-        before = self._record(task)
-        older = {*before.get("written", ()), *before.get("older", ())} - written.keys()
-        older = {name for name in older if os.path.isfile(self._folder / name)}
-        for file in made:
-            self._protect(self._folder / file.name, reply)
-        for file in made:
-            _move(file, self._folder / file.name)
+        made = [] if reply.refused else sorted(scratch.iterdir())
+        written, before = {each.name: digest(each) for each in made}, _record_at(self._path(task))
+        older = self._files_left(before) - written.keys()
+        for name in written:
+            other = self._inputs.get(_real(self._folder / name))
+            protect_inputs(self._folder / name, (other, *reply.read))
+        self._copy_foreign(task, written, before)
+        self._outbox.put(made)
         reply.keys["diagnostics"] += map(asdict, _outdated(older))
         if written or older or not reply.failed:
             asked = None if reply.failed else _asked(task)  # what failed is tried again
             files = {"read": reply.read, "written": written, "older": sorted(older)}
-            record = {"version": _VERSION, "asked": asked, **files, "result": reply.keys}
-            write_whole(scratch / "record", json.dumps(record).encode())
-            _move(scratch / "record", self._path(task))
+            source = {"source": self._from_folder(task.source), "digest": digest(Path(task.source))}
+            record = {"version": _VERSION, "asked": asked, **source, **files, "result": reply.keys}
+            self._outbox.write(self._path(task), json.dumps(record).encode())
         return reply
 
-    def write(self, name: str, data: bytes) -> None:
-        with self.scratch() as scratch:
-            write_whole(scratch / name, data)
-            _move(scratch / name, self._folder / name)
+    def warnings(self) -> Iterator[Diagnostic]:
+        """At the end, about files that no input of this batch accounts for."""
+        others = (
+            p for p in self._outbox.records.glob("*.json") if folded(p.stem) not in self._names
+        )
+        stale = filter(self._is_superseded, map(_record_at, others))
+        yield from _outdated({name for record in stale for name in self._files_left(record)})
+        if self._copied:
+            message = (
+                f"Replaced, though edited or not made from the same input: {_some(self._copied)}. "
+                f"What they held is kept in {self._outbox.replaced}."
+            )
+            yield Diagnostic("warning", "replaced-output", message)
 
-    def _protect(self, target: Path, reply: Reply) -> None:
-        other = self._inputs.get(os.path.normcase(os.path.realpath(target)))
-        protect_inputs(target, (other, *reply.read))
+    def _is_superseded(self, record: Record) -> bool:
+        """Whether its input now has another name in the batch, or has changed."""
+        if not record:
+            return False
+        source = Path(_real(self._folder), record["source"])
+        return _real(source) in self._inputs or digest(source) not in (None, record["digest"])
+
+    def _copy_foreign(self, task: Task, written: Mapping[str, str | None], before: Record) -> None:
+        """Whatever is about to be replaced, unless this input made it."""
+        own = before["written"] if before.get("source") == self._from_folder(task.source) else {}
+        for name, new in written.items():
+            if digest(self._folder / name) not in (None, new, own.get(name)):
+                self._outbox.keep_copy(name)
+                self._copied.append(name)
+
+    def _files_left(self, record: Record) -> set[str]:
+        names = (*record.get("written", ()), *record.get("older", ()))
+        return {name for name in names if os.path.isfile(self._folder / name)}
+
+    def _from_folder(self, source: str) -> str:
+        """Relative, so that inputs and results can be moved together."""
+        try:
+            return os.path.relpath(_real(source), _real(self._folder)).replace(os.sep, "/")
+        except ValueError:  # on another drive
+            return _real(source)
 
     def _path(self, task: Task) -> Path:
-        return self._records / f"{task.name}.json"
-
-    def _record(self, task: Task) -> dict[str, Any]:
-        with suppress(OSError, ValueError, RecursionError):
-            record = json.loads(self._path(task).read_bytes())
-            if isinstance(record, dict) and record.get("version") == _VERSION:
-                return record
-        return {}
-
-    def _sweep(self) -> None:
-        """What a killed batch left half done."""
-        for scratch in self._records.glob("[0-9]*-*/"):
-            if scratch.is_dir() and not _is_alive(scratch.name.partition("-")[0]):
-                shutil.rmtree(scratch, ignore_errors=True)
+        return self._outbox.records / f"{task.name}.json"
 
 
-def _move(file: Path, target: Path) -> None:
-    try:
-        file.replace(target)
-    except OSError as error:
-        raise unwritable(target, error) from error
+def _record_at(path: Path) -> Record:
+    with suppress(OSError, ValueError, RecursionError):
+        record = json.loads(path.read_bytes())
+        if isinstance(record, dict) and record.get("version") == _VERSION and "source" in record:
+            return record
+    return {}
 
 
-def _is_alive(pid: str) -> bool:
-    with suppress(psutil.Error, ValueError, OverflowError):
-        return bool(psutil.Process(int(pid)).status() != psutil.STATUS_ZOMBIE)
-    return False
+def _real(path: str | Path) -> str:
+    return os.path.normcase(os.path.realpath(path))
 
 
 def _asked(task: Task) -> str:
-    asked = (own_digest(), post_versions(), task.source, dict(task.options))
+    asked = (own_digest(), posts_digest(), task.source, dict(task.options))
     return json.dumps(asked, sort_keys=True, default=str)
+
+
+def _some(names: Collection[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(sorted(names)[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
 
 
 def _outdated(names: set[str]) -> list[Diagnostic]:
     message = (
-        f"Left from an earlier run, and not made from the input as it is now: "
-        f"{', '.join(sorted(names))}. Delete what you do not mean to keep."
+        f"Left from an earlier run, and not made from the input as it is now: {_some(names)}. "
+        "Delete what you do not mean to keep."
     )
     return [Diagnostic("warning", "outdated-output", message)] if names else []

@@ -11,7 +11,9 @@ from cam.shop.job import names_file
 from cam.workflows.batch.folders import folded
 from cam.workflows.batch.task import Task
 
-_SECOND_SETUP = "-setup2"
+SECOND_SETUP = "-setup2"
+
+Mark = Callable[[Task], str]
 
 
 def named_apart(tasks: Sequence[Task]) -> list[Task]:
@@ -24,7 +26,7 @@ def named_apart(tasks: Sequence[Task]) -> list[Task]:
         groups[folded(task.name)].append(at)
     named, taken = list(tasks), set[str]()
     for _, group in sorted(groups.items(), key=lambda item: (len(item[1]) > 1, item[0])):
-        telling = [mark for mark in _MARKS if len({mark(tasks[at]) for at in group}) > 1]
+        telling = _telling([tasks[at] for at in group])
         numbers = count(2)
         for at in group:
             task = tasks[at]
@@ -36,8 +38,22 @@ def named_apart(tasks: Sequence[Task]) -> list[Task]:
     return named
 
 
+def _telling(namesakes: Sequence[Task]) -> list[Mark]:
+    """Of the folders only those that are needed, so that no name rests on the order of inputs."""
+    marks: list[Mark] = []
+
+    def kinds(*by: Mark) -> int:
+        return len({tuple(mark(task) for mark in by) for task in namesakes})
+
+    for up in range(max(len(Path(task.source).parents) for task in namesakes)):
+        if kinds(_folder(up), *marks) > kinds(*marks):
+            marks.insert(0, _folder(up))
+    return [*marks, *(mark for mark in _MARKS if kinds(mark) > 1)]
+
+
 def _claims(task: Task, name: str) -> set[str]:
-    suffixes = ("", _SECOND_SETUP) if task.job == "convert" else ("",)
+    planned = task.job == "convert" and not task.source.lower().endswith(".json")
+    suffixes = ("", SECOND_SETUP) if planned else ("",)
     return {folded(name + suffix) for suffix in suffixes}
 
 
@@ -45,7 +61,15 @@ def _word(text: str) -> str:
     return re.sub(r"[\W_]+", "-", text).strip("-")[:40]
 
 
-def _option(key: str) -> Callable[[Task], str]:
+def _folder(up: int) -> Mark:
+    def mark(task: Task) -> str:
+        parents = Path(task.source).parents
+        return _word(parents[up].name) if up < len(parents) else ""
+
+    return mark
+
+
+def _option(key: str) -> Mark:
     def mark(task: Task) -> str:
         value = str(task.options.get(key, ""))
         return _word(Path(value).stem if names_file(value) else value)
@@ -53,8 +77,8 @@ def _option(key: str) -> Callable[[Task], str]:
     return mark
 
 
-_MARKS: tuple[Callable[[Task], str], ...] = (
-    lambda task: _word(Path(task.source).parent.name),
+_MARKS: tuple[Mark, ...] = (
     lambda task: _word(Path(task.source).suffix.lower()),
     *map(_option, ("material", "machine", "post", "stock", "thickness", "objective")),
+    *map(_option, ("job", "tools", "method", "costs", "process", "units")),
 )

@@ -9,25 +9,26 @@ from pathlib import Path
 from cam.diagnostics import ChiploadError, as_diagnostic
 from cam.report.batch_result import Batch
 from cam.report.batch_text import summary_csv
-from cam.workflows.batch.ledger import Ledger
+from cam.workflows.batch.outbox import Outbox
 
 _HEAD_BYTES = 1000
 
 
-def with_overviews(batch: Batch, folder: Path, ledger: Ledger, *, index: bool) -> Batch:
+def with_overviews(batch: Batch, outbox: Outbox, *, index: bool) -> Batch:
     """One that cannot be written, as when a spreadsheet has it open, costs nothing else."""
+    folder = outbox.folder
     reports = {Path(row.report).name.casefold() for row in batch.rows if row.report}
     try:
         table = summary_csv(batch)
         path = _own_or_free(folder / "summary.csv", table.partition(b"\n")[0], ())
-        ledger.write(path.name, table)
+        outbox.write(path, table)
         batch = replace(batch, summary=str(path))
         if index:
             from cam.report.page.index import index_html
 
             mark = f'name="chipload-index" content="{batch.job}"'.encode()
             path = _own_or_free(folder / "index.html", mark, reports)
-            ledger.write(path.name, index_html(batch, folder).encode(errors="backslashreplace"))
+            outbox.write(path, index_html(batch, folder).encode(errors="backslashreplace"))
             batch = replace(batch, index=str(path))
     except (ChiploadError, OSError) as error:
         return replace(batch, diagnostics=(*batch.diagnostics, as_diagnostic(error)))

@@ -3,8 +3,8 @@
 import os
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, closing
-from dataclasses import replace
+from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,6 +15,7 @@ from cam.report.batch_result import Batch, BatchRow, batch_row
 from cam.workflows.batch.inputs import find_tasks
 from cam.workflows.batch.ledger import Ledger
 from cam.workflows.batch.naming import named_apart
+from cam.workflows.batch.outbox import Outbox
 from cam.workflows.batch.overview import with_overviews
 from cam.workflows.batch.task import (
     OUTPUT_MARK,
@@ -27,7 +28,7 @@ from cam.workflows.batch.task import (
     with_text_replaced,
 )
 from cam.workflows.batch.worker import Workers
-from cam.workflows.paths import PathLike, names_folder
+from cam.workflows.paths import PathLike
 
 _WAKE_S = 0.5  # on Windows, an endless wait does not see Ctrl+C
 
@@ -67,8 +68,8 @@ def run_batch(
     limits = Limits(how.get("timeout", Limits.time_s), how.get("memory", Limits.memory_mb))
     if how.get("jobs", 1) < 1:
         raise ChiploadError("option", "--jobs is a number of processes. Give 1 or more.")
-    if output is not None and (output == "-" or not names_folder(output)):
-        raise ChiploadError("option", "A batch writes into a folder. End the name after -o with /.")
+    if output is not None and (output == "-" or os.path.isfile(output)):
+        raise ChiploadError("option", f"A batch writes into a folder, and {output} is none.")
     names = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
     found, notes = find_tasks(job, [os.fspath(name) for name in names], plain_options(given))
     tasks = named_apart(found)
@@ -76,8 +77,9 @@ def run_batch(
         runner, width = _runner(how.get("scheduler"), how.get("jobs"))
         stack.callback(runner.close)
         folder = Path(stack.enter_context(TemporaryDirectory()) if output is None else output)
-        ledger = Ledger(folder, job, (task.source for task in tasks))
-        work = _Work(runner, ledger, limits, force=how.get("force", False))
+        outbox = stack.enter_context(Outbox(folder, job).held())
+        ledger = Ledger(outbox, tasks)
+        work = _Work(runner, outbox, ledger, limits, how.get("force", False))
         finished = stack.enter_context(closing(_in_order(work, tasks, width, how.get("progress"))))
         rows = []
         for task, done in zip(tasks, finished, strict=True):
@@ -85,10 +87,10 @@ def run_batch(
             rows.append(replace(batch_row(keys, task.name, task.quantity), reused=done.reused))
             if "on_result" in how:
                 how["on_result"](rows[-1], keys)
-        batch = Batch(job=job, rows=tuple(rows), diagnostics=tuple(notes))
+        batch = Batch(job=job, rows=tuple(rows), diagnostics=(*notes, *ledger.warnings()))
         if output is None:
             return batch
-        return with_overviews(batch, folder, ledger, index=given.get("report", False))
+        return with_overviews(batch, outbox, index=given.get("report", False))
 
 
 def _runner(scheduler: str | None, jobs: int | None) -> tuple[Runner, int]:
@@ -101,22 +103,29 @@ def _runner(scheduler: str | None, jobs: int | None) -> tuple[Runner, int]:
     return cluster, jobs or cluster.width
 
 
+@dataclass
 class _Work:
-    def __init__(self, runner: Runner, ledger: Ledger, limits: Limits, *, force: bool) -> None:
-        self.runner, self._ledger, self._limits, self._force = runner, ledger, limits, force
-        self.stopping = False
+    runner: Runner
+    outbox: Outbox
+    ledger: Ledger
+    limits: Limits
+    force: bool
+    stopping: bool = False
 
     def __call__(self, task: Task) -> _Done:
         if task.refusal:
             return _Done(Reply.failure(task, task.refusal))
-        if not self._force and (earlier := self._ledger.finished(task)):
+        if not self.force and (earlier := self.ledger.finished(task)):
             return _Done(earlier, reused=True)
-        with self._ledger.scratch() as scratch:
-            reply = self.runner.run(task, self._limits, scratch, Path.cwd())
+        with self.outbox.scratch() as scratch:
+            reply = self.runner.run(task, self.limits, scratch, Path.cwd())
             try:
-                return _Done(reply if self.stopping else self._ledger.deliver(task, reply, scratch))
+                return _Done(reply if self.stopping else self.ledger.deliver(task, reply, scratch))
             except (ChiploadError, OSError) as error:
-                return _Done(Reply.failure(task, as_diagnostic(error)))
+                failure = Reply.failure(task, as_diagnostic(error))
+            with suppress(ChiploadError, OSError):  # which names the older files that stay
+                self.ledger.deliver(task, failure, scratch)
+            return _Done(failure)
 
 
 def _in_order(
@@ -146,5 +155,6 @@ def _in_order(
 def _keys(task: Task, reply: Reply, folder: Path) -> dict[str, Any]:
     prefix = str(folder / "_").removesuffix("_")
     keys: dict[str, Any] = with_text_replaced(reply.keys, OUTPUT_MARK, prefix)
-    refused = refused_keys(task.job, task.options)
-    return keys | refused if keys.keys() == {"input", "diagnostics"} else keys
+    if reply.refused and task.listed_at:
+        keys["diagnostics"][0]["message"] += f" It is asked for in {task.listed_at}."
+    return keys | refused_keys(task.job, task.options) if reply.refused else keys

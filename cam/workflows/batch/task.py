@@ -13,6 +13,7 @@ from cam.diagnostics import ChiploadError, Diagnostic
 
 JobName = Literal["convert", "simulate"]
 
+MOST_INPUTS = 100_000
 OUTPUT_MARK = "<output>/"  # stands for the output folder in a reply
 _OFF_BY_DEFAULT = ("report", "picture", "csv", "block_skip")
 
@@ -24,6 +25,7 @@ class Task:
     name: str  # which its files start with
     options: Mapping[str, Any]  # keywords of the job
     quantity: int = 1
+    listed_at: str = ""  # its row in a job list
     refusal: Diagnostic | None = None  # where it cannot even be tried
 
 
@@ -35,6 +37,11 @@ class Reply:
     @classmethod
     def failure(cls, task: Task, cause: Diagnostic) -> "Reply":
         return cls({"input": task.source, "diagnostics": [asdict(cause)]})
+
+    @property
+    def refused(self) -> bool:
+        """Whether there is no result, but only its cause."""
+        return self.keys.keys() == {"input", "diagnostics"}
 
     @property
     def failed(self) -> bool:
@@ -51,6 +58,11 @@ class Limits:
     def __post_init__(self) -> None:
         if not (self.time_s > 0 and self.memory_mb > 0):
             raise ChiploadError("option", "--timeout and --memory take a number above 0.")
+
+
+def check_count(inputs: int) -> None:
+    if inputs > MOST_INPUTS:
+        raise ChiploadError("too-large", f"A batch takes up to {MOST_INPUTS:,} inputs. Split it.")
 
 
 def refused_keys(job: JobName, options: Mapping[str, Any]) -> dict[str, Any]:

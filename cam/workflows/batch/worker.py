@@ -18,7 +18,7 @@ from typing import Any
 
 import psutil
 
-from cam.diagnostics import ChiploadError
+from cam.diagnostics import ChiploadError, Diagnostic
 from cam.files import MEGABYTE
 from cam.workflows.batch.task import Limits, Reply, Task
 
@@ -40,7 +40,11 @@ class Workers:
 
     def run(self, task: Task, limits: Limits, scratch: Path, working_folder: Path) -> Reply:
         """The files of the job are written into `scratch`."""
-        worker = self._take()
+        try:
+            worker = self._take()
+        except OSError as error:
+            message = f"A worker process cannot be started: {error.strerror}. Try fewer --jobs."
+            return Reply.failure(task, Diagnostic("error", "crashed", message))
         try:
             reply: Reply = worker.ask((task, str(working_folder), str(scratch)), limits)
         except ChiploadError as error:
@@ -72,12 +76,15 @@ class _Worker:
         self._stopping, self._reader = stopping, ThreadPoolExecutor(1)
         # -P: a shop may well have a folder called `cam` where the command runs.
         module = [sys.executable, "-P", "-m", "cam.workflows.batch.worker_main", str(os.getpid())]
-        search_path = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        search_path = {"PYTHONPATH": os.pathsep.join(map(str, filter(None, sys.path)))}
         self._started = subprocess.Popen(
             module,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD | search_path,
+            # Out of the reach of Ctrl+C, which is the batch's to handle.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._process: psutil.Process | None = None
 

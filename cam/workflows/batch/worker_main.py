@@ -4,7 +4,6 @@ import gc
 import json
 import os
 import pickle
-import signal
 import sys
 import threading
 import time
@@ -25,7 +24,6 @@ _ORPHAN_CHECK_S = 0.2
 
 
 def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the batch's to handle
     threading.Thread(target=_end_with, args=(int(sys.argv[1]),), daemon=True).start()
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a post that prints must not garble the answers
@@ -59,9 +57,8 @@ def _end_with(batch_pid: int) -> None:
 def _run(task: Task, scratch: str) -> Reply:
     read: dict[str, str | None] = {}
 
-    def note(
-        path: Path,
-    ) -> None:  # before the reading, so that an edit meanwhile counts as a change
+    def note(path: Path) -> None:
+        """Before the reading, so that an edit meanwhile counts as a change."""
         if path.as_posix() not in read and not path.is_relative_to(PACKAGE_FOLDER):
             read[path.as_posix()] = digest(path)
 

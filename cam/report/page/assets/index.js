@@ -38,3 +38,10 @@ for (const head of heads) {
 }
 byId("filter").oninput = byId("status").onchange = filterRows;
 filterRows();
+
+// Paper cannot be unfolded.
+window.onbeforeprint = () => {
+  const folded = [...body.querySelectorAll("details:not([open]):has(summary span)")];
+  for (const each of folded) each.open = true;
+  window.onafterprint = () => folded.forEach((each) => (each.open = false));
+};

@@ -1,0 +1,88 @@
+"""A batch's output folder: held by one batch at a time, and filled with whole sets of files."""
+
+import os
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from uuid import uuid4
+
+from filelock import FileLock, Timeout
+
+from cam.diagnostics import ChiploadError
+from cam.files import check_writable, unwritable, write_new, write_whole
+from cam.workflows.batch.task import JobName
+
+_HIDDEN = ".chipload"
+_LOCK_WAIT_S = 2.0  # for a batch that was killed just now
+
+
+class Outbox:
+    def __init__(self, folder: Path, job: JobName) -> None:
+        self.folder, self.records = folder, folder / _HIDDEN / job
+        self.replaced = folder / _HIDDEN / "replaced"
+        self._scratches = folder / _HIDDEN / f"{job}-scratch"
+
+    @contextmanager
+    def held(self) -> Iterator["Outbox"]:
+        """Two batches at once would mix their programs. The system frees a killed one's lock."""
+        check_writable(self.records)
+        try:
+            lock = FileLock(self.records.with_suffix(".lock")).acquire(_LOCK_WAIT_S)
+        except Timeout:
+            message = f"Another batch is writing into {self.folder}. Wait, or choose another -o."
+            raise ChiploadError("folder-busy", message) from None
+        except OSError as error:
+            raise unwritable(self.folder, error) from error
+        with lock:
+            try:
+                yield self
+            finally:  # with what a killed batch left half done
+                shutil.rmtree(self._scratches, ignore_errors=True)
+
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        """On the output's own disk, so that a rename is one step.
+
+        Not from `tempfile`: on Windows, files made in its folders stay private to their maker.
+        """
+        scratch = (self._scratches / uuid4().hex[:12]).absolute()
+        try:
+            scratch.mkdir(parents=True)
+        except OSError as error:
+            raise unwritable(self._scratches, error) from error
+        try:
+            yield scratch
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+
+    def write(self, path: Path, data: bytes) -> None:
+        with self.scratch() as scratch:
+            write_whole(scratch / path.name, data)
+            _move(scratch / path.name, path, named=path)
+
+    def put(self, files: Sequence[Path]) -> None:
+        """All or none: an old first setup beside a new second one would scrap the part."""
+        targets = [self.folder / file.name for file in files]
+        with self.scratch() as aside:
+            old = [(each, aside / each.name, each) for each in targets if os.path.isfile(each)]
+            moves = [*old * (len(files) > 1), *zip(files, targets, targets, strict=True)]
+            for count, (source, target, named) in enumerate(moves):
+                try:
+                    _move(source, target, named=named)
+                except ChiploadError:
+                    for back, moved, _ in reversed(moves[:count]):
+                        with suppress(OSError):
+                            moved.replace(back)
+                    raise
+
+    def keep_copy(self, name: str) -> Path:
+        check_writable(self.replaced)
+        return write_new(self.replaced / name, (self.folder / name).read_bytes())
+
+
+def _move(source: Path, target: Path, *, named: Path) -> None:
+    try:
+        source.replace(target)
+    except OSError as error:
+        raise unwritable(named, error) from error
