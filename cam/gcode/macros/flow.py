@@ -1,5 +1,6 @@
 """Jumps, calls and returns of any dialect."""
 
+from collections import defaultdict
 from collections.abc import Callable
 
 from cam.gcode.block import Block
@@ -15,6 +16,8 @@ class Flow:
 
     def __init__(self) -> None:
         self.frames: list[Frame] = []
+        # Where each block that has called a subprogram led, by its file and index.
+        self.entries: dict[Program, dict[int, set[tuple[Program, int]]]] = defaultdict(dict)
 
 
 def jump(run: Interpreter, index: int, scope: Scope | None = None) -> None:
@@ -32,6 +35,18 @@ def call(
     on_return: Callable[[], None] | None = None,
 ) -> None:
     """Run from `index` until `leave`, `repeats` times over. `on_return` follows the last."""
+    made = run.state(Flow).entries[run.counter.program]
+    made.setdefault(run.counter.index - 1, set()).add((program, index))
+    _enter(run, program, index, repeats, on_return)
+
+
+def _enter(
+    run: Interpreter,
+    program: Program,
+    index: int,
+    repeats: float,
+    on_return: Callable[[], None] | None,
+) -> None:
     counter = run.counter
     check_repeats(run, repeats)
     if repeats < 1:
@@ -72,7 +87,7 @@ def run_range(
     """Run the blocks from `start` up to `stop` now, macros included, and come back."""
     counter = run.counter
     line, level = run.canon.line_number, len(counter.frames)
-    call(run, program, start)
+    _enter(run, program, start, 1, None)
     counter.frames[-1].later_runs = later_runs
     try:
         while len(counter.frames) > level + 1 or (

@@ -1,18 +1,21 @@
 """Jumps to a block number, and telling a bar-feed loop from one that ends."""
 
 import re
-from bisect import bisect_left
 
 from cam.diagnostics import ChiploadError
 from cam.gcode.block import Block
 from cam.gcode.interpreter import Interpreter
-from cam.gcode.macros import flow, search, syntax
+from cam.gcode.macros import flow, reach, search, syntax
 from cam.gcode.macros.variables import variables_of
 from cam.gcode.program import Program
 
-_MAY_STEER = r"[^;\n]*?(?:GOTO|DO|END|M[ \t]*0*(?:2|30|99)(?![\d.]))"
-_JUMP = re.compile(r"(?:GOTO|M99P)(\d+\.?$)?|P(\d+)M99")
+_MAY_STEER = r"[MO]|END"  # the O of GOTO and DO, however they are spaced
+_CALL = r"(?:M[ \t]*0*(?:97|98|198)|G[ \t]*0*65)(?![\d.])"
+_JUMP = re.compile(r"GOTO(\d+\.?$)?")
+_RETURN = re.compile(r"M0*99(?![\d.])")
+_RETURN_TO = re.compile(r"P(\d+)")
 _END = re.compile(r"M0*(2|30)(?![\d.])")
+_WORKED_OUT = re.compile(r"M[#\[]|(M0*(97|98|198)|G0*65).*P[#\[]")  # an M code, or a call's target
 _ALARM = re.compile(r"(N\d+)?(#3000=.*)?")
 
 
@@ -46,9 +49,9 @@ def go(run: Interpreter, index: int, block: Block, *, conditional: bool) -> None
     flow.jump(run, index, variables_of(run))
 
 
-def raises_alarm(run: Interpreter, index: int) -> bool:
+def raises_alarm(program: Program, index: int) -> bool:
     """Whether the first thing done from this block on is #3000."""
-    source = run.counter.program.source
+    source = program.source
     for at in range(index, min(index + 5, len(source))):
         match = _ALARM.fullmatch(syntax.bare(source.line(at)))
         if not match or match[2]:
@@ -68,23 +71,34 @@ def _is_endless(run: Interpreter, loop: range) -> bool:
 
 
 def _has_exit(run: Interpreter, loop: range) -> bool:
-    program, open_loops = run.counter.program, 0
-    found = program.find(_MAY_STEER)
-    for index in found[bisect_left(found, loop.start) : bisect_left(found, loop.stop)]:
-        text = syntax.bare(program.source.line(index))
-        if text.startswith("/") and run.counter.block_skip:
-            continue
+    body = (run.counter.program, range(loop.start, loop.stop + 1))  # its jump may be worked out
+    called = reach.subprograms(run, body, _CALL, search.section)
+    if called is None or _can_leave(run, body, is_called=False):
+        return True
+    return any(_can_leave(run, part, is_called=True) for part in called)
+
+
+def _can_leave(run: Interpreter, part: reach.Part, *, is_called: bool) -> bool:
+    """Whether any block leads out of these lines, other than a subprogram's plain return."""
+    open_loops = 0
+    for index in reach.lines(run, part, _MAY_STEER):
+        text = syntax.bare(part[0].source.line(index))
         open_loops += ("WHILE[" in text) - bool(re.search(r"END\d", text) and open_loops)
-        if _END.search(text) or _leaves(run, text, index, loop):
+        if _END.search(text) or _WORKED_OUT.search(text):
+            return True
+        if _RETURN.search(text):
+            label = _RETURN_TO.search(text)
+            if "P" in text if is_called else _leads_out(part, index, label):
+                return True
+        elif (label := _JUMP.search(text)) and _leads_out(part, index, label):
             return True
     return open_loops > 0
 
 
-def _leaves(run: Interpreter, text: str, index: int, loop: range) -> bool:
-    match = _JUMP.search(text)
-    if not match:
-        return False
-    if not (number := match[1] or match[2]):
-        return True  # its target is worked out
-    target = search.find_block(run, float(number), index + 1)
-    return target is None or not (loop.start <= target <= loop.stop or raises_alarm(run, target))
+def _leads_out(part: reach.Part, index: int, label: re.Match[str] | None) -> bool:
+    program, within = part
+    if not (label and label[1]):
+        return True  # its target is worked out, or is the program's top
+    numbered = search.numbered(program, float(label[1]))
+    target = search.nearest(numbered, index + 1, search.section(program, index))
+    return target is None or not (target in within or raises_alarm(program, target))

@@ -72,9 +72,9 @@ def _undecided_jump(scope: Variables, goto: Any, value: Unknown, block: Block) -
     run = scope.run
     number = syntax.expression(goto.children[0], scope.family)(scope)
     index = None if isinstance(number, Unknown) else search.find_block(run, number)
-    if index is not None and jumps.raises_alarm(run, index):
+    if index is not None and jumps.raises_alarm(run.counter.program, index):
         _assume_no_alarm(run, value, block)
-    elif index is not None and jumps.raises_alarm(run, run.counter.index):
+    elif index is not None and jumps.raises_alarm(run.counter.program, run.counter.index):
         _assume_no_alarm(run, value, block)
         jumps.go(run, index, block, conditional=True)
     else:

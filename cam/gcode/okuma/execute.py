@@ -30,13 +30,21 @@ class _Files:
     joined: dict[Program, Program] = field(default_factory=dict)
 
 
+def _section(program: Program, index: int) -> range:
+    """The lines of the O program that holds a block."""
+    starts = program.find(_PROGRAM)
+    at = bisect_right(starts, index)
+    return range(starts[at - 1] if at else 0, starts[at] if at < len(starts) else len(program))
+
+
 def find_name(run: Interpreter, name: str, here: int) -> int | None:
     """Within the present O program. N1 and N01 are different names."""
     program = run.counter.program
-    starts = program.find(_PROGRAM)
-    at = bisect_right(starts, here)
-    first, stop = starts[at - 1] if at else 0, starts[at] if at < len(starts) else len(program)
-    return nearest(program.find(rf"{name}(?![A-Z\d])"), here + 1, range(first, stop))
+    return nearest(program.find(rf"{name}(?![A-Z\d])"), here + 1, _section(program, here))
+
+
+def _target(run: Interpreter, item: Item, here: int) -> int | None:
+    return find_name(run, item.names[-1], here) if item.kind == "jump" else None
 
 
 def name_index(run: Interpreter, name: str) -> int:
@@ -58,8 +66,7 @@ def _statement(run: Interpreter, block: Block, name: str) -> None:
         if item.kind == "command":
             _command(run, item.names[0], block)
         elif item.kind == "jump" and not item.values:
-            target = name_index(run, item.names[-1])
-            go_always(run, target, lambda run, i, at: find_name(run, i.names[-1], at), block)
+            go_always(run, name_index(run, item.names[-1]), _target, block, _section)
         elif item.kind == "jump" and holds(run, item.values[0], block):
             go(run, name_index(run, item.names[-1]))
 

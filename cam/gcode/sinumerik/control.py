@@ -8,7 +8,7 @@ from cam.diagnostics import ChiploadError
 from cam.gcode.block import Block
 from cam.gcode.interpreter import Interpreter
 from cam.gcode.macros import flow, limits
-from cam.gcode.macros.named.jumps import go, go_always, holds, number
+from cam.gcode.macros.named.jumps import ANYWHERE, go, go_always, holds, number
 from cam.gcode.macros.named.statements import Item, items_of, number_of
 from cam.gcode.macros.named.variables import Text, Variables
 from cam.gcode.program import Program
@@ -21,6 +21,10 @@ _OPENERS = {  # by what closes them
     "ENDFOR": r"FOR\b",
     "ENDLOOP": r"LOOP\b",
     "UNTIL": r"REPEAT[ \t]*(?:;|$)",
+}
+_CLOSERS = {  # of the structure that each kind of item may jump along
+    **{"if_": "ENDIF", "else_": "ENDIF", "while_": "ENDWHILE", "endwhile": "ENDWHILE"},
+    **{"for_": "ENDFOR", "endfor": "ENDFOR", "until": "UNTIL", "endloop": "ENDLOOP"},
 }
 
 Step = Callable[[Interpreter, Item, Block], None]
@@ -70,7 +74,18 @@ def label_index(run: Interpreter, label: str, way: str = "GOTO") -> int:
 
 
 def _target(run: Interpreter, item: Item, here: int) -> int | None:
-    return find_label(run, item.names[-1], here, item.names[-2])
+    """Where the item may lead other than to the next block."""
+    if item.kind in _CLOSERS:
+        return _partner(run, _CLOSERS[item.kind], here)
+    if item.kind == "repeat_section":
+        first = find_label(run, item.names[item.names[0] == "REPEATB"], here, "GOTOB")
+        return ANYWHERE if first is None else first
+    if item.kind != "jump":
+        return ANYWHERE if item.kind == "case" else None
+    way, label = item.names[-2:]
+    return (
+        ANYWHERE if run.state(Variables).is_declared(label) else find_label(run, label, here, way)
+    )
 
 
 def jump(run: Interpreter, item: Item, block: Block) -> bool:
@@ -78,7 +93,7 @@ def jump(run: Interpreter, item: Item, block: Block) -> bool:
     way, label = item.names[-2:]
     if item.values and not holds(run, item.values[0], block):
         return False
-    if way == "GOTOC" and _target(run, item, run.counter.index - 1) is None:
+    if way == "GOTOC" and find_label(run, label, run.counter.index - 1, way) is None:
         return False
     if item.values or item.kind == "branch":
         go(run, label_index(run, label, way))

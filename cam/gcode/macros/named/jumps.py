@@ -1,25 +1,30 @@
 """Conditions and jumps to named blocks, as Sinumerik and Okuma have them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cam.diagnostics import ChiploadError
 from cam.gcode.block import Block
 from cam.gcode.interpreter import Interpreter
-from cam.gcode.macros import flow
+from cam.gcode.macros import flow, reach
 from cam.gcode.macros.expressions import Expression, Unknown
 from cam.gcode.macros.named.statements import Item, in_range, items_of
 from cam.gcode.macros.named.variables import Text, Variables
 from cam.gcode.program import Program
 
-Resolve = Callable[[Interpreter, Item, int], int | None]  # a jump at an index, to its target
-_JUMPS = r"[^;(\n]*(?:GOTO|IF[ \t]*\[)|[^;\n]*GOTO"
-_ENDS = r"[^;(\n]*(?:M0*(?:2|17|30)(?![\d=])|\bRET\b|\bRTS\b)"
+Resolve = Callable[[Interpreter, Item, int], int | None]  # an item at an index, to where it leads
+ANYWHERE = -1  # where an item leads whose target is worked out
+_STEERS = r"GOTO|(?<![A-Z_])(?:IF|ELSE|WHILE|FOR|UNTIL|REPEATB?|END(?:WHILE|FOR|LOOP))(?![A-Z_])"
+_ENDS = r"M0*(?:2|17|30)(?![\d=])|\b(?:RET|RTS|GOTOS)\b"
+_MOVES = r"(?<![A-Z_])[XYZL][-+=.\d]"
+_CALL = r"(?<![A-Z_])CALL(?![A-Z_])"
+_ENDS_ALL = r"M0*(?:2|30)(?![\d=])"
 
 
 @dataclass
-class _Doubt:
-    place: tuple[Program, int] | None = None  # of the last condition that could not be decided
+class _Loops:
+    doubt: tuple[Program, int] | None = None  # the last condition that could not be decided
+    have_exit: set[range] = field(default_factory=set)
 
 
 def number(run: Interpreter, value: Expression | None, what: str, block: Block) -> float | None:
@@ -36,7 +41,7 @@ def number(run: Interpreter, value: Expression | None, what: str, block: Block) 
 def holds(run: Interpreter, condition: Expression | None, block: Block) -> bool | None:
     value = number(run, condition, "The condition", block)
     if value is None:
-        run.state(_Doubt).place = (run.counter.program, run.counter.index - 1)
+        run.state(_Loops).doubt = (run.counter.program, run.counter.index - 1)
         return None
     run.state(Variables).progress.compared(condition, value, value != 0)  # it may be a counter
     return value != 0
@@ -46,28 +51,43 @@ def go(run: Interpreter, index: int) -> None:
     flow.jump(run, index, run.state(Variables))
 
 
-def go_always(run: Interpreter, index: int, resolve: Resolve, block: Block) -> None:
-    """A loop whose way out is unknown runs once. So does a main loop with no way out."""
-    program, here = run.counter.program, run.counter.index - 1
-    body, doubt = range(index, here), run.state(_Doubt).place
-    if doubt and doubt[0] is program and doubt[1] in body:
+def go_always(
+    run: Interpreter,
+    index: int,
+    resolve: Resolve,
+    block: Block,
+    section: reach.Section | None = None,
+) -> None:
+    """A loop whose way out is unknown runs once. So does a main loop with no way out.
+
+    `section` is for a control whose subprograms can end the whole run.
+    """
+    program, here, loops = run.counter.program, run.counter.index - 1, run.state(_Loops)
+    if loops.doubt and loops.doubt[0] is program and index <= loops.doubt[1] < here:
         return
-    feeds_bar = index <= here and not flow.depth(run) and run.canon.has_moved
-    if feeds_bar and _cuts_forever(run, body, resolve):
-        flow.end_endless(run, block)
-    else:
-        go(run, index)
+    body = range(index, here + 1)
+    if body and not flow.depth(run) and run.canon.has_moved and body not in loops.have_exit:
+        part = (program, body)
+        if _can_leave(run, part, resolve) or (section and _call_can_end(run, part, section)):
+            loops.have_exit.add(body)
+        elif reach.lines(run, part, _MOVES):
+            flow.end_endless(run, block)
+            return
+    go(run, index)
 
 
-def _cuts_forever(run: Interpreter, body: range, resolve: Resolve) -> bool:
-    program = run.counter.program
-    if any(index in body for index in program.find(_ENDS)):
-        return False
-    for index in (index for index in program.find(_JUMPS) if index in body):
-        for item in items_of(program.block(index)):
-            target = resolve(run, item, index) if item.kind == "jump" else None
-            if item.kind == "case" or (
-                target is not None and not body.start <= target <= body.stop
-            ):
-                return False
-    return any(index in body for index in program.find(r"[^;(\n]*(?<![A-Z_])[XYZL][-+=.\d]"))
+def _can_leave(run: Interpreter, part: reach.Part, resolve: Resolve) -> bool:
+    program, body = part
+    targets = (
+        resolve(run, item, index)
+        for index in reach.lines(run, part, _STEERS)
+        for item in items_of(program.block(index))
+    )
+    return bool(reach.lines(run, part, _ENDS)) or any(
+        target is not None and target not in body for target in targets
+    )
+
+
+def _call_can_end(run: Interpreter, body: reach.Part, section: reach.Section) -> bool:
+    called = reach.subprograms(run, body, _CALL, section)
+    return called is None or any(reach.lines(run, part, _ENDS_ALL) for part in called)
