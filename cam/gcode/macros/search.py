@@ -37,10 +37,11 @@ def section(program: Program, index: int) -> range:
     return range(headers[at - 1] if at else 0, headers[at] if at < len(headers) else len(program))
 
 
-def find_block(run: Interpreter, number: float) -> int | None:
-    """The index of block N in the present O program, sought from the next block."""
+def find_block(run: Interpreter, number: float, start: int | None = None) -> int | None:
+    """The index of block N in the present O program, sought from `start` or the next block."""
     program, index = run.counter.program, run.counter.index
-    return nearest(numbered(program, number), index, section(program, index - 1))
+    within = section(program, index - 1)
+    return nearest(numbered(program, number), index if start is None else start, within)
 
 
 def numbered(program: Program, number: float) -> list[int]:
