@@ -48,6 +48,13 @@ class Beam:
         at_end = self._influence_mm_n(end_mm, end_mm) + self.tailstock_mm_n
         return np.asarray(np.maximum(own - self._influence_mm_n(at_mm, end_mm) ** 2 / at_end, 0.0))
 
+    def whirl_rpm(self, density_kg_m3: float) -> float:
+        """The first bending mode by Dunkerley's sum, which errs low. It needs many short steps."""
+        middles_mm, lengths_mm = (self.ends_mm[1:] + self.ends_mm[:-1]) / 2, np.diff(self.ends_mm)
+        volumes_m3 = 1e-9 * np.pi / 4 * (self.diameter_mm**2 - self.bore_mm**2) * lengths_mm
+        inverse_s2 = density_kg_m3 * volumes_m3 @ self.compliance_mm_n(middles_mm) / 1000
+        return float(30 / np.pi / np.sqrt(max(inverse_s2, 1e-18)))
+
     @cached_property
     def _rigidity_n_mm2(self) -> Column:
         inertia_mm4 = np.pi / 64 * (self.diameter_mm**4 - self.bore_mm**4)

@@ -29,11 +29,23 @@ def _check_program_number(post: Style) -> None:
         return
     if not post.program_number:
         raise bad_option(f"{post.name} has no program numbers", "Leave program_number out")
-    if number >= 10**digits or number in _BUILDERS_PROGRAMS:
+    if not _is_free(number, digits):
         raise bad_option(
             f"{post.name} cannot take the program number {number}",
             f"Give up to {digits} digits, outside the machine builder's 9000 to 9999",
         )
+
+
+def _is_free(number: int, digits: int) -> bool:
+    return number < 10**digits and number not in _BUILDERS_PROGRAMS
+
+
+def next_program(post: Style) -> dict[str, int]:
+    """The options for a second program, which a control must hold beside the first."""
+    if not (digits := post.program_number[1:]).isdigit():
+        return {}
+    number = post.options.program_number or int(digits)
+    return {"program_number": number + 1 if _is_free(number + 1, len(digits)) else number - 1}
 
 
 def _check_decimals(post: Style) -> None:

@@ -13,6 +13,7 @@ from cam.cutting.problems import Problems
 from cam.cutting.turning import evaluate, objective_s
 from cam.diagnostics import Diagnostic
 from cam.turning.operations import Operation
+from cam.turning.workpiece import WHIRL_SHARE
 
 Chooser = Callable[[Sequence[Cut], Setup, Problems | None], list[Conditions]]
 _Choose = Callable[[Sequence[Cut], Setup], list[Conditions]]
@@ -97,11 +98,24 @@ def _set_conditions(operation: Operation, setup: Setup, choose: _Choose) -> SetO
 
 
 def condition_warnings(operations: Sequence[SetOperation]) -> list[Diagnostic]:
-    return [*_given_up(operations), *_worn_out(operations)]
+    return [*_whirling(operations), *_given_up(operations), *_worn_out(operations)]
+
+
+def _whirling(operations: Sequence[SetOperation]) -> list[Diagnostic]:
+    held = [(done.operation.whirl_rpm, done.operation.name) for done in operations]
+    if not (held_back := [(rpm, name) for rpm, name in held if rpm is not None]):
+        return []
+    names = ", ".join(dict.fromkeys(name for _, name in held_back))
+    message = (
+        f"The work is so slender that it may whip from {min(held_back)[0]:.0f} rpm, so the spindle "
+        f"is held to {WHIRL_SHARE:.0%} of that speed in: {names}. Use a steady rest and straight "
+        "stock, and do not let a long part fall free as it is parted off."
+    )
+    return [Diagnostic("warning", "whirl", message)]
 
 
 def _given_up(operations: Sequence[SetOperation]) -> list[Diagnostic]:
-    """Limits that even the lightest cut passes. Falling under a least speed or feed is routine."""
+    """Limits that even the lightest cut exceeds. Falling under a least speed or feed is routine."""
     where: defaultdict[str, dict[str, None]] = defaultdict(dict)
     for done in operations:
         for name in (name for each in done.all_conditions for name in each.gave_way):
@@ -113,8 +127,8 @@ def _given_up(operations: Sequence[SetOperation]) -> list[Diagnostic]:
         Diagnostic(
             "warning",
             "limit-passed",
-            f"Even the lightest cut passes the limit on {name}, in: {', '.join(names)}. Support "
-            "the work better, or expect to adjust at the machine.",
+            f"Even the lightest cut exceeds the limit on {name}, in: {', '.join(names)}. "
+            "Support the work better, or expect to adjust at the machine.",
         )
         for name, names in where.items()
     ]
@@ -143,7 +157,7 @@ def _by_pass(cuts: list[list[Cut]], setup: Setup, choose: _Choose) -> list[list[
 
 def _pass_speed_m_min(cuts: list[Cut], found: list[Conditions], setup: Setup) -> float:
     """The lowest, leaving out stretches that run wholly at the clamp and so ignore the S word."""
-    per_mm = math.pi * rpm_clamp(setup) / 1000
+    per_mm = math.pi * min(rpm_clamp(setup), found[0].clamp_rpm or math.inf) / 1000
     free = [
         each.speed_m_min
         for cut, each in zip(cuts, found, strict=True)

@@ -45,3 +45,4 @@ class Operation:
     passes: tuple[Pass, ...]
     stop: str = ""  # what the operator must do first, with the machine stopped
     supported: bool = False  # by the tailstock
+    whirl_rpm: float | None = None  # of the work, where that holds the spindle back

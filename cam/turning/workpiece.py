@@ -1,4 +1,4 @@
-"""The work as it stands between passes, for how far it yields to the tool."""
+"""The work as it stands between passes, for how far it yields and how fast it may turn."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -18,6 +18,8 @@ from cam.turning.fixture import Grip
 from cam.turning.operations import Operation, Pass, Stretch
 from cam.turning.stock import Stock
 
+WHIRL_SHARE = 0.5  # of the speed at which the work whirls, since no chuck clamps rigidly
+_DENSITY_KG_M3 = 8500.0  # for a material that gives none: that of brass, which errs low
 _STEPS = 96
 _THINNEST_MM = 0.05
 _SLENDER_DIAMETERS = 3.0  # a shorter cut is not worth dividing
@@ -58,12 +60,21 @@ class Workpiece:
     def cut(self, operation: Operation) -> Operation:
         """The operation with each stretch's compliance; the work then stands as it is left."""
         outside = isinstance(operation.tool, TurningTool)
+        density = self._shop.material.properties.density_kg_m3 or _DENSITY_KG_M3
+        before_rpm = self._stands().whirl_rpm(density)
         passes = tuple(self._cut_pass(one, outside) for one in operation.passes)
-        return replace(operation, passes=passes)
+        most_rpm = WHIRL_SHARE * min(before_rpm, self._stands().whirl_rpm(density)) // 1
+        if most_rpm >= min(self._shop.machine.spindle.max_rpm, self._shop.machine.chuck.max_rpm):
+            return replace(operation, passes=passes)
+        passes = tuple(_held_to(one, max(most_rpm, 1.0)) for one in passes)
+        return replace(operation, passes=passes, whirl_rpm=most_rpm / WHIRL_SHARE)
+
+    def _stands(self) -> Beam:
+        self._standing = self._standing or self._beam(self._outer_mm)
+        return self._standing
 
     def _cut_pass(self, one: Pass, outside: bool) -> Pass:
-        beam = self._standing = self._standing or self._beam(self._outer_mm)
-        stretches = []
+        beam, stretches = self._stands(), []
         for piece in (
             piece for whole in one.stretches for piece in _divided(whole, self._ends_mm.item(-1))
         ):
@@ -97,6 +108,12 @@ class Workpiece:
         return replace(
             cut, overhang_mm=overhang_mm, compliance_mm_n=most, compliance_spread_mm_n=spread
         )
+
+
+def _held_to(one: Pass, most_rpm: float) -> Pass:
+    cuts = (replace(s.cut, max_rpm=min(s.cut.max_rpm or math.inf, most_rpm)) for s in one.stretches)
+    stretches = (replace(each, cut=cut) for each, cut in zip(one.stretches, cuts, strict=True))
+    return replace(one, stretches=tuple(stretches))
 
 
 def _divided(stretch: Stretch, stick_out_mm: float) -> Iterator[Stretch]:

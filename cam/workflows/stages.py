@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Literal, Unpack
 
 from cam.files import MEGABYTE, read_text, write_whole
+from cam.post.abilities import next_program
 from cam.post.compensation import unused_warnings
 from cam.report.json_lines import json_line
 from cam.report.results import Conversion, Resumed, SavedStage
@@ -65,6 +66,8 @@ def resume(
     saved = loads(read_text(source, _MAX_BYTES))
     job = job_from_json(dict(saved.job))
     writer = request.found_post(job.post)
+    if saved.title.endswith("setup 2 of 2") and "program_number" not in (post_options or {}):
+        writer = writer.with_options(next_program(writer))
     text = writer.write(saved.toolpath, title=saved.title, notes=saved.notes, tools=saved.tools)
     read_back = read_posted(text, writer, job.motion)
     verdict = job.check(read_back)

@@ -18,6 +18,7 @@ from cam.drawing.read import read_profile, read_sheet
 from cam.drawing.sheet import Sheet, sheet_of
 from cam.geometry.segments import flatten
 from cam.post import Post
+from cam.post.abilities import next_program
 from cam.report.results import Conversion
 from cam.report.svg import toolpath_svg
 from cam.shop.load import Shop, load_shop
@@ -106,7 +107,8 @@ def checked_setups(plan: Plan, shop: Shop, post: Post, title: str) -> Iterator[C
             stock, grip.diameter_mm, grip.z_mm, shop.machine.chuck, planned.tailstock
         )
         name = f"{title} setup {number} of 2" if len(plan.setups) > 1 else title
-        job = LatheJob(planned, chucking, shop, post, name, _held_as(plan, number))
+        own = post.with_options(next_program(post)) if number > 1 else post
+        job = LatheJob(planned, chucking, shop, own, name, _held_as(plan, number))
         program = lathe_program(job, optimise)
         check = verify(job, program.read_back).with_known_fillets(fillets)
         yield CheckedSetup(job, program, check)

@@ -155,3 +155,10 @@ def test_a_misnamed_column_refuses_the_list(head):
     put("jobs.csv", f"{head}\npin,304\n")
     (task,) = tasks_of("jobs.csv")
     assert task.refusal.code == "bad-table"
+
+
+def test_a_row_may_number_its_program():
+    pin("pin.profile")
+    put("jobs.csv", "drawing,Program number\npin,O2010\n")
+    (task,) = tasks_of("jobs.csv", post_options={"units": "inch"})
+    assert task.options == {"post_options": {"units": "inch", "program_number": "2010"}}

@@ -30,3 +30,14 @@ def test_a_stepped_shaft():
     beam = Beam(np.array([0.0, 100, 200]), np.array([40.0, 20]), np.zeros(2), 200)
     expected = (100**3 + (200**3 - 100**3) / 16) / (3 * STIFFNESS)
     assert beam.compliance_mm_n(200) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("tailstock_mm_n", "root", "share"), [(None, 1.8751, 0.98), (0, 3.9266, 0.93)]
+)
+def test_whirling_lies_a_little_under_the_textbook_mode(tailstock_mm_n, root, share):
+    """Euler and Bernoulli's roots for a clamped beam whose other end is free, or pinned."""
+    beam = Beam(np.linspace(0, 500, 97), np.full(96, 20.0), np.zeros(96), 200, 0, tailstock_mm_n)
+    mass_kg_m = 7850 * math.pi * 0.01**2
+    exact_rpm = 30 / math.pi * (root / 0.5) ** 2 * math.sqrt(STIFFNESS * 1e-6 / mass_kg_m)
+    assert share * exact_rpm < beam.whirl_rpm(7850) < exact_rpm

@@ -2,10 +2,13 @@ import csv
 import math
 import random
 
+import numpy as np
 import pytest
 
 import cam
+from cam.gcode.read import read_program
 from cam.geometry.segments import Line
+from cam.toolpath.model import Kind
 from support.drawings import write_dxf
 from support.profiles import random_outside, solid, through
 
@@ -142,3 +145,24 @@ def test_a_deep_pass_on_a_thin_bar_stays_within_the_spindles_power(here):
     assert cut.depth_mm > 4 and "power" in cut.limited_by
     assert cut.power_kw == pytest.approx(torque_nm * rpm * math.pi / 30_000, rel=1e-4)
     assert cut.power_kw <= 0.8 * 15
+
+
+def test_a_long_rod_turns_well_under_its_whirling_speed_without_the_tailstock(here):
+    (here / "rod.profile").write_text("cylinder d14 l30\ncylinder d16 l450\n", "utf-8")
+    result = cam.convert("rod.profile", stock="bar:18x520")
+    # A steel cantilever: 3.516 / L² · d / 4 · √(E / ρ), with 5,170 m/s.
+    length_m = result.setups[0].stick_out_mm / 1000
+    whirl_rpm = 30 / math.pi * 3.516 / length_m**2 * 0.018 / 4 * 5170
+    moves = read_program((here / "rod.ngc").read_text("ascii"), "linuxcnc-lathe").toolpath
+    first_stop, second_stop = np.flatnonzero(moves.kind == Kind.STOP)
+    rpm = moves.rpm * (moves.spindle != 0)
+    assert 0 < max(rpm[:first_stop].max(), rpm[second_stop:].max()) <= whirl_rpm / 2
+    assert rpm[first_stop:second_stop].max() > whirl_rpm
+    assert "whirl" in {found.code for found in result.diagnostics}
+
+
+def test_two_setups_have_two_program_numbers(samples, here):
+    for options, numbers in (({}, (1000, 1001)), ({"program_number": 8999}, (8999, 8998))):
+        made = cam.convert(samples / "bushing.dxf", post="fanuc-lathe", post_options=options)
+        heads = [(here / name).read_text("ascii").split()[1] for name in made.programs]
+        assert heads == [f"O{number}" for number in numbers]

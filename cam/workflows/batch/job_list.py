@@ -20,7 +20,7 @@ _QUANTITY = ("quantity", "qty", "count", "pieces", "pcs", "amount")
 _THICKNESS = ("thickness", "thickness_mm")
 _NAME_OR_FILE = ("material", "machine", "tools", "costs", "method", "stock", "post")
 _WORDS = ("process", "objective", "units")
-_KNOWN = (*_DRAWING, *_QUANTITY, *_THICKNESS, *_NAME_OR_FILE, *_WORDS, "job")
+_KNOWN = (*_DRAWING, *_QUANTITY, *_THICKNESS, *_NAME_OR_FILE, *_WORDS, "job", "program_number")
 _NEAR = {"stock": "stock", "postprocessor": "post"}  # short words are like too many others
 
 
@@ -100,6 +100,9 @@ class _Rows:
         if Path(stated.get("post", "")).suffix.lower() == ".py":
             message = "A post in Python is run only if you name it as --post. Empty this cell."
             raise ChiploadError("post-code", message, row.line)
+        if number := row.text("program_number").lstrip("Oo"):
+            others = self._options.get("post_options", {})
+            stated["post_options"] = {**others, "program_number": number}
         if row.text(self._thickness):
             stated["thickness"] = row.number(self._thickness)
         return stated
