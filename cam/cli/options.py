@@ -35,6 +35,7 @@ class UnitsName(StrEnum):
     CM = "cm"
     M = "m"
     INCH = "inch"
+    FT = "ft"
 
 
 class EndName(StrEnum):

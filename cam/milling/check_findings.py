@@ -10,7 +10,7 @@ from cam.milling.engagement_hits import Hits, hits_at_ends
 from cam.milling.engagement_probes import disc
 from cam.milling.heights import Stock, sizes
 from cam.milling.sweep import Legs
-from cam.milling.sweep_cutter import GRAZE_MM, Cutter
+from cam.milling.sweep_cutter import GRAZE_MM, TAP_LEAD_PITCHES, Cutter
 from cam.shop.motion import Motion
 from cam.toolpath.model import Kind, Toolpath
 
@@ -117,10 +117,11 @@ def _taps_in_solid(stock: Stock) -> Hits:
 def _table(
     toolpath: Toolpath, legs: Legs, cutters: Mapping[int, Cutter], bottom_z_mm: float
 ) -> Iterator[Diagnostic]:
-    """A drill has to bring its point through, so for the error its full diameter counts."""
+    """A drill's point and a tap's lead must come through, so the error is for what lies above."""
     legs = legs[(legs.end_z_mm < bottom_z_mm - TABLE_LIMIT_MM - GRAZE_MM) & (legs.rise_mm <= 0)]
     under_mm = bottom_z_mm - legs.end_z_mm
     point_mm = sizes(legs, cutters, "cone_slope") * sizes(legs, cutters, "radius_mm")
+    point_mm += TAP_LEAD_PITCHES * sizes(legs, cutters, "pitch_mm")
     deep = under_mm - point_mm > TABLE_LIMIT_MM + GRAZE_MM
     yield from reported(toolpath, "into-table", hits_at_ends([(legs, under_mm * deep)]))
     worst = under_mm * ~deep * (np.arange(len(legs)) == np.argsort(-under_mm * ~deep)[:1])

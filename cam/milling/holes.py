@@ -8,6 +8,7 @@ from typing import NamedTuple
 from cam.diagnostics import Diagnostic
 from cam.milling.moves import CLEAR_MM, Moves
 from cam.milling.part import FlatFeature
+from cam.milling.sweep_cutter import TAP_LEAD_PITCHES
 from cam.shop.load import MillShop
 from cam.shop.tools import Drill, Tap
 
@@ -17,7 +18,6 @@ _LARGEST_DRILL_MM = 13.0  # larger ones snatch in a sheet without a pilot
 _BORING_SHARE = 0.85  # of the hole, for the cutter that bores it
 _STURDY_MM = 2.0  # a cutter worth boring with to save a change by hand
 _OTHER_STATIONS = 5  # three cutters, an engraver and a face cutter
-_TAP_LEAD_PITCHES = 3.0
 # In diameters: the first peck and each later one. Usual shop rules, unchecked.
 _PECKS = {"hss": (3.0, 1.0), "carbide": (5.0, 2.0), "insert": (math.inf, math.inf)}
 
@@ -113,7 +113,7 @@ def _tapped(job: Drilled, shop: MillShop) -> Drilled | None:
     if not (hole.thread_pitch_mm and shop.machine.rigid_tapping):
         return None
     tool = shop.turret.tap(hole.thread_major_mm, hole.thread_pitch_mm)
-    depth_mm = hole.depth_mm + _TAP_LEAD_PITCHES * hole.thread_pitch_mm
+    depth_mm = hole.depth_mm + TAP_LEAD_PITCHES * hole.thread_pitch_mm
     if not hole.through:  # a tap that meets the bottom breaks
         depth_mm = hole.depth_mm - _point_mm(job.drill) - hole.thread_pitch_mm
     if tool is None or not 0 < depth_mm <= tool.flute_mm:

@@ -10,6 +10,7 @@ from cam.shop.tools import Drill, EndMill, Tap
 from cam.toolpath.model import Floats
 
 GRAZE_MM = 0.003  # text has three decimals, so contact this slight is rounding
+TAP_LEAD_PITCHES = 3.0  # below its first full thread
 _THREAD_DEPTH_PITCHES = 0.6134  # from the major radius to the root of an ISO screw
 
 

@@ -19,7 +19,7 @@ def conversion_page(
     state = "The part is complete." if result.complete else "It is INCOMPLETE: see the warnings."
     shop = {"machine": result.machine, "material": result.material, "post": result.post}
     shop |= {"costs": costs.name, "objective": result.objective}
-    in_programs = {found for program in programs for found in program.diagnostics}
+    in_programs = {found.code for program in programs for found in program.diagnostics}
     by_label = {each.label or "Time": time for each, time in zip(programs, times, strict=True)}
     return Page(
         job="convert",
@@ -38,7 +38,7 @@ def conversion_page(
             times_table(by_label, f"{result.in_metal_share:.0%} of the cycle is in metal."),
             _costs_table(result, costs),
         ),
-        diagnostics=[found for found in result.diagnostics if found not in in_programs],
+        diagnostics=[found for found in result.diagnostics if found.code not in in_programs],
     )
 
 

@@ -12,7 +12,7 @@ from cam.shop.motion import Motion
 from cam.shop.writing import toml_text
 
 DEFAULT_MILL = "generic-vmc"
-_MILLS = {"grbl": "grbl-router", "linuxcnc-mill": "bench-mill", "mach3-mill": "bench-mill"}
+_MILLS = {"grbl": "grbl-router", "linuxcnc-mill": "generic-mill", "mach3-mill": "bench-mill"}
 
 
 @dataclass(frozen=True)

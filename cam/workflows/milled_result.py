@@ -1,7 +1,7 @@
 """A checked milling program, summed up as a Conversion."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from cam.cutting.objective import Objective
@@ -151,7 +151,10 @@ def _defaults(request: Request, made: MilledProgram, stock: UsedBlock) -> dict[s
 
 
 def _left(check: MillCheck, uncut: Sequence[MilledUncut]) -> Iterator[Diagnostic]:
-    yield from (found for found in check.diagnostics if found.severity != "error")
+    for found in check.diagnostics:  # whose lines are not the drawing's
+        if found.severity != "error":
+            place = f"In line {found.line} of the program, " * bool(found.line)
+            yield replace(found, message=place + found.message, line=None)
     worst = sorted(uncut, key=lambda left: -left.thickness_mm)
     for left in worst[:_UNCUT_NAMED]:
         message = (

@@ -65,7 +65,7 @@ def loaded(tmp_path):
         ("linuxcnc-lathe", "generic-15kw", "linuxcnc"),
         ("okuma-lathe", "generic-15kw", "industrial"),
         ("grbl", "grbl-router", "grbl"),
-        ("linuxcnc-mill", "bench-mill", "linuxcnc"),
+        ("linuxcnc-mill", "generic-mill", "linuxcnc"),
         ("haas-mill", "generic-vmc", "industrial"),
     ],
 )

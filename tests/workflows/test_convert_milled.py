@@ -10,7 +10,7 @@ import cam
 from cam.drawing.read import read_drawing
 from cam.milling.classify import flat_sheet
 from support.command import chipload, chipload_json
-from support.plates import Plate, random_plate, rectangle
+from support.plates import Plate, circle, random_plate, rectangle
 
 CHORD_ERROR_MM = 0.0002
 
@@ -82,3 +82,19 @@ def test_a_drawing_far_from_its_origin_is_zeroed_on_its_corner(here):
 def test_stock_smaller_than_the_part_is_refused(samples, here):
     done = chipload("convert", samples / "mounting_plate.dxf", "--stock", "block:20x20x6")
     assert (done.exit_code, "does not hold" in done.stderr) == (1, True)
+
+
+@pytest.mark.parametrize(("size", "pitch_mm"), [(4, 0.7), (6, 1.0), (10, 1.5)])
+def test_a_through_hole_is_tapped_with_the_lead_under_the_plate(size, pitch_mm, rs274, here):
+    layers = {"0": [rectangle(0j, 50, 30)], f"TAP M{size}": [circle(0j, size)]}
+    (here / "plate.dxf").write_bytes(Plate(10, layers).dxf())
+    result = cam.convert("plate.dxf", process="mill", thickness=10)
+    assert result.verified and result.complete
+    (under,) = (found for found in result.diagnostics if found.code == "point-in-table")
+    assert f"goes {3 * pitch_mm:.3f} mm under" in under.message and under.line is None
+    assert rs274((here / "plate.ngc").read_text(encoding="ascii"))
+
+
+def test_simulate_times_a_default_program_as_convert_did(samples, here):
+    made = cam.convert(samples / "mounting_plate.dxf")
+    assert cam.simulate(made.programs[0]).cycle_time_s == pytest.approx(made.cycle_time_s)
