@@ -32,6 +32,7 @@ class _Step:
     rows_end: int
     moves: list[Move] = field(default_factory=list)
     time_s: float = 0.0
+    rotary: set[str] = field(default_factory=set)  # axes that are off zero, or were just before
 
 
 class Tracer:
@@ -44,6 +45,7 @@ class Tracer:
         self._rows = 0
         self._elapsed_s = 0.0
         self._turning = False
+        self._off_zero: set[str] = set()  # rotary axes
 
     def ran(self, line: int, text: str, actions: Actions, rows: int) -> None:
         """`rows` counts all rows made so far."""
@@ -63,6 +65,9 @@ class Tracer:
         for move, time_s in zip(chunk.toolpath, chunk.seconds.tolist(), strict=True):
             step = self._step_of(move)
             step.moves.append(move)
+            off_zero = {axis for axis, deg in zip("ABC", move.rotary_deg, strict=True) if deg}
+            step.rotary |= self._off_zero | off_zero
+            self._off_zero = off_zero
             step.time_s += time_s
             self._rows += 1
 
@@ -93,17 +98,17 @@ def _is_statement(actions: Actions) -> bool:
 
 def _in_words(step: _Step, turning: bool) -> str:
     said = code_words(step.actions, step.text, has_rows=bool(step.moves))
+    named = {*("XZ" if turning else "XYZ"), *step.rotary}
     if sum(move.kind < Kind.DWELL for move in step.moves) > _MOVES_TOLD:
         kinds = Counter(Kind(move.kind).name.lower() for move in step.moves)
         counts = ", ".join(f"{count} {kind}" for kind, count in kinds.items())
-        said.append(f"{counts} steps, ending at {_place(step.moves[-1], turning)}")
+        said.append(f"{counts} steps, ending at {_place(step.moves[-1], turning, named)}")
     else:
-        said += [_row_in_words(move, turning) for move in step.moves]
+        said += [_row_in_words(move, _place(move, turning, named)) for move in step.moves]
     return "; ".join(dict.fromkeys(said)) or "a name or a label"
 
 
-def _row_in_words(move: Move, turning: bool) -> str:
-    place = _place(move, turning)
+def _row_in_words(move: Move, place: str) -> str:
     sense = "anticlockwise" if move.turns > 0 else "clockwise"
     words = {
         Kind.RAPID: f"rapid to {place}",
@@ -121,12 +126,11 @@ def _row_in_words(move: Move, turning: bool) -> str:
     return words[Kind(move.kind)]
 
 
-def _place(move: Move, turning: bool) -> str:
+def _place(move: Move, turning: bool, named: set[str]) -> str:
     x_mm, y_mm, z_mm = move.end_mm
     axes = {"X": 2 * x_mm if turning else x_mm, "Y": y_mm, "Z": z_mm}
     axes |= dict(zip("ABC", move.rotary_deg, strict=True))
-    always = "XZ" if turning else "XYZ"
-    return " ".join(f"{a}{short(value)}" for a, value in axes.items() if value or a in always)
+    return " ".join(f"{a}{short(value)}" for a, value in axes.items() if value or a in named)
 
 
 def _feed(move: Move) -> str:

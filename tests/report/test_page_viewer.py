@@ -184,6 +184,17 @@ def test_blocks_are_told_as_the_trace_tells_them(visit, here):
     assert {block.line: block.does for block in traced} == dict(enumerate(shown[1:], 2))
 
 
+def test_a_rotary_axis_is_named_off_zero_and_on_its_way_back(visit, here):
+    text = "G21 G17 G90\nG0 X0 Y0 Z5\nG1 X40 A720 F500\nA0\nX0\nM2\n"
+    (here / "a.ngc").write_text(text, encoding="utf-8")
+    traced = []
+    result = cam.simulate("a.ngc", dialect="linuxcnc-mill", report=True, trace=traced.append)
+    shown = visit(here / result.report).settle().page.locator(".line .words").all_inner_texts()
+    places = "X40 Y0 Z5 A720", "X40 Y0 Z5 A0", "X0 Y0 Z5"
+    wanted = [f"feed to {place} at 500 mm/min" for place in places]
+    assert shown[2:5] == [block.does for block in traced[2:5]] == wanted
+
+
 def test_a_sample_in_two_setups_fits_a_phone(visit, samples, here):
     result = cam.convert(samples / "bushing.dxf", here, report=True)
     tab = visit(here / result.report, width=390).settle()

@@ -48,6 +48,7 @@ def _columns(program: Program) -> dict[str, Column]:
         **{axis: Column(points_mm[:, i], _FINE_MM) for i, axis in enumerate("xyz")},
         "elapsed_s": Column(np.cumsum(np.append(0.0, program.seconds)), 1e-5),
         **_arc_columns(path),
+        **_rotary_columns(path),
         **{name: Column(getattr(path, name)) for name in counts},
         **{name: Column(getattr(path, name), 1e-4) for name in ("feed", "dwell_s")},
         **{name: Column(getattr(path, name), 0.01) for name in ("rpm", "speed_m_min")},
@@ -57,6 +58,13 @@ def _columns(program: Program) -> dict[str, Column]:
             if (values := getattr(program, name)) is not None
         },
     }
+
+
+def _rotary_columns(path: Toolpath) -> dict[str, Column]:
+    if not path.has_rotary_motion:
+        return {}
+    angles_deg = np.vstack([path.start_rotary_deg, path.rotary_deg]).T
+    return {f"{a}_deg": Column(deg, 1e-4) for a, deg in zip("abc", angles_deg, strict=True)}
 
 
 def _arc_columns(path: Toolpath) -> dict[str, Column]:

@@ -23,7 +23,12 @@ function readings(program, [x, y, z]) {
 }
 
 function placeWords(program, row) {
-  return readings(program, program.corner(row + 1)).map(([axis, mm]) => axis + short(mm)).join(" ");
+  const axes = readings(program, program.corner(row + 1));
+  for (const axis of "ABC") {
+    const deg = program.rows[`${axis.toLowerCase()}_deg`];
+    if (deg && (deg[row] || deg[row + 1])) axes.push([axis, deg[row + 1]]);
+  }
+  return axes.map(([axis, value]) => axis + short(value)).join(" ");
 }
 
 function feedWords({ rows }, row) {
