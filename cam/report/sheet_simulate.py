@@ -19,6 +19,9 @@ _MOST_OPERATIONS = 200
 
 def simulation_page(result: Simulation, program: Program, costs: Costs) -> Page:
     verdict, verdict_text = _verdict(result)
+    if any(found.code == "limit-power" for found in program.diagnostics):
+        verdict = "incomplete" if verdict == "good" else verdict
+        verdict_text += " A cut takes MORE POWER than the spindle has."
     shop = {"machine": f"{result.machine}, with the {result.planner} planner"}
     shop["costs"] = f"{costs.name}, {costs.machine_rate_per_h:g} an hour"
     return Page(

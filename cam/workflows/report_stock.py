@@ -1,11 +1,12 @@
 """What a stock check adds to the report of anyone's program: the scene, faults and loads."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from cam.cutting.milling import Duty
 from cam.cutting.objective import LEAST_COST
-from cam.diagnostics import ChiploadError
+from cam.diagnostics import ChiploadError, Diagnostic
 from cam.milling.check import GOUGE_LIMIT_MM
 from cam.milling.deviation_target import target_of
 from cam.report.page.model import Fact, Lathe, Mill, Program
@@ -25,6 +26,8 @@ from cam.workflows.report_cuts import Worked, milled_work, turned_work
 from cam.workflows.report_marks import milled_gouges, milled_marks, turned_marks
 from cam.workflows.simulate_milled import MillRun
 from cam.workflows.simulate_stock import LatheRun
+
+_ROUNDING = 1.005  # of a limit: what the digits of F and S may add
 
 
 class Given(NamedTuple):
@@ -51,9 +54,10 @@ def _on_lathe(program: Program, run: LatheRun) -> Program:
 
 def _on_mill(program: Program, run: MillRun) -> Program:
     block, cutters, marks = run.setup.block, run.cut.stock.cutters, list(milled_marks(run.check))
-    if run.sheet and run.check.max_gouge_mm >= GOUGE_LIMIT_MM:
-        marks[:0] = milled_gouges(program.toolpath, target_of(run.sheet, block), cutters)
-    scene = Mill(block=block, sheet=run.sheet, tools=cutters)
+    sheet = run.setup.sheet
+    if sheet and run.check.max_gouge_mm >= GOUGE_LIMIT_MM:
+        marks[:0] = milled_gouges(program.toolpath, target_of(sheet, block), cutters)
+    scene = Mill(block=block, sheet=sheet, tools=cutters)
     return replace(program, scene=scene, setup=tuple(block_facts(block)), marks=marks)
 
 
@@ -67,7 +71,19 @@ def _with_loads(program: Program, run: LatheRun | MillRun, given: Given) -> Prog
         return replace(program, setup=(*program.setup, Fact("Forces", f"None shown. {error}")))
     note = "default; --material changes it" * (given.material is None)
     setup = (*program.setup, Fact("Forces", f"Predicted for {basis}", note))
-    return replace(program, setup=setup, **worked.fields())
+    diagnostics = (*program.diagnostics, *_over_power(program.toolpath, worked))
+    return replace(program, setup=setup, diagnostics=diagnostics, **worked.fields())
+
+
+def _over_power(path: Toolpath, worked: Worked) -> Iterator[Diagnostic]:
+    power_kw, limit_kw = worked.power_kw, worked.power_limit_kw
+    if power_kw is None or limit_kw is None or not (over := power_kw > _ROUNDING * limit_kw).any():
+        return
+    message = (
+        f"From here on, cuts take up to {power_kw.max():.2f} kW, and the spindle gives "
+        f"{limit_kw:.2f} kW. Lower the feed, depth or speed."
+    )
+    yield Diagnostic("warning", "limit-power", message, int(path.line[over.argmax()]) or None)
 
 
 def _turned_loads(path: Toolpath, run: LatheRun, given: Given) -> tuple[Worked, str]:

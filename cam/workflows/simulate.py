@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from cam.diagnostics import ChiploadError
+from cam.diagnostics import ChiploadError, Diagnostic
 from cam.files import write_whole, writing_whole
 from cam.gcode.pointless import Pointless
 from cam.gcode.read import ProgramReader
@@ -104,6 +104,9 @@ def simulate(
         result, run = check(timed)
         if page:
             write_whole(page, reporter.html(result, run))
+    if output is not None and not report:
+        note = Diagnostic("info", "option", "-o names the place for a report. Add --report.")
+        return replace(result, diagnostics=(*result.diagnostics, note))
     return result
 
 

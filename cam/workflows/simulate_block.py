@@ -3,11 +3,12 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from cam.diagnostics import ChiploadError
-from cam.milling.part import Block
+from cam.milling.part import Block, FlatSheet
 from cam.report.tables import short
 from cam.shop.stock import BlockSize
 from cam.toolpath.measure import extents_mm, measure
@@ -51,10 +52,11 @@ def place_block(
     comments: list[Comment],
     placing: BlockPlacing,
     cutter_mm: float,
+    part: FlatSheet | None = None,
 ) -> tuple[Block, list[str]]:
     """With what had to be assumed. Cuts may overhang the block by the widest cutter."""
     span, assumed = complex(size.x_mm, size.y_mm), []
-    middle, stated_top_mm = _stated(" ".join(comment.text for comment in comments[:400]))
+    middle, stated_top_mm = _stated(comments)
     top_mm, says = placing.top_z_mm, "as the program says"
     if top_mm is None:
         top_mm, why = _top_mm(size, toolpath) if stated_top_mm is None else (stated_top_mm, says)
@@ -63,13 +65,20 @@ def place_block(
         low = complex(*placing.corner_mm)
     else:
         low, why = _low(span, toolpath, cutter_mm) if middle is None else (middle - span / 2, says)
+        if part and middle is None and _overhang_mm(low, span, part.low, part.high) > 0:
+            low, why = (part.low + part.high - span) / 2, "which centres it on the part"
         place = f"X{short(low.real + 0.0)} Y{short(low.imag + 0.0)}"
         assumed.append(f"Its front left corner is at {place}, {why}; --stock-corner changes it")
     return Block(low, low + span, top_mm, top_mm - size.z_mm), assumed
 
 
-def _stated(text: str) -> tuple[complex | None, float | None]:
+def corner_is_known(comments: list[Comment], placing: BlockPlacing) -> bool:
+    return placing.corner_mm is not None or _stated(comments)[0] is not None
+
+
+def _stated(comments: list[Comment]) -> tuple[complex | None, float | None]:
     """The block's middle and top in the header."""
+    text = " ".join(comment.text for comment in comments[:400])
     if found := _OURS.search(text):
         x0, y0, x1, y1 = map(float, found.groups())
         return complex(x0 + x1, y0 + y1) / 2, 0.0
@@ -100,13 +109,14 @@ def _low(span: complex, toolpath: Toolpath, cutter_mm: float) -> tuple[complex, 
         return 0j, "as is usual"
     lows_mm, highs_mm = extents_mm(toolpath)
     least, most = complex(*lows_mm[fed, :2].min(axis=0)), complex(*highs_mm[fed, :2].max(axis=0))
-
-    def overhang_mm(low: complex) -> float:
-        under, over = low - least, most - low - span
-        return max(under.real, under.imag, over.real, over.imag, 0.0)
-
+    overhang_mm = partial(_overhang_mm, span=span, least=least, most=most)
     lows = {name: -complex(at.real * span.real, at.imag * span.imag) for name, at in _ZEROS.items()}
     name, centred = min(lows, key=lambda name: overhang_mm(lows[name])), (least + most - span) / 2
     if overhang_mm(lows[name]) <= overhang_mm(centred) + cutter_mm:
         return lows[name], f"since the cuts fit best with work zero at its {name}"
     return centred, "which centres it on the cuts"
+
+
+def _overhang_mm(low: complex, span: complex, least: complex, most: complex) -> float:
+    under, over = low - least, most - low - span
+    return max(under.real, under.imag, over.real, over.imag, 0.0)

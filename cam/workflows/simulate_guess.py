@@ -17,12 +17,19 @@ from cam.toolpath.model import Kind, Toolpath
 from cam.turning.legs import in_plane
 from cam.turning.shapes import tool_shape
 from cam.turning.sweep import polygon
-from cam.workflows.simulate_header import figure
+from cam.workflows.simulate_header import figure, named_insert
 
 _STILL_MM = 0.005
 _DEEP_MM = 1.5  # behind the stock's end; nearer to it, a tool may only be facing
 _REACH_MM = 500.0
 _WINDOW = {"min": 0.1, "start": 0.1, "max": 0.1}
+_OUTSIDE = {  # by an insert's shape: its angle, and usual codes of it and its holder
+    "C": (80, "CNMG 120404", "DCLN{} 2525M12"),
+    "W": (80, "WNMG 080404", "DWLN{} 2525M08"),
+    "T": (60, "TNMG 160404", "DTJN{} 2525M16"),
+    "D": (55, "DNMG 150404", "DDJN{} 2525M15"),
+    "V": (35, "VNMG 160404", "DVJN{} 2525M16"),
+}
 _CODES = re.compile(r"\b([A-Z]{4} ?\d\w{5})\S* IN ([A-Z]{5} ?\d{4}\w*)")
 
 
@@ -184,7 +191,8 @@ def _threading_tool(moves: _Moves) -> ThreadingTool:
 
 
 def _insert_tool(moves: _Moves, comment: str) -> TurningTool | BoringBar:
-    nose_mm = figure(comment, "NOSE R#", "NOSE RADIUS:? #", "# RAD") or 0.4
+    shape, coded_mm = named_insert(comment) or ("V", 0.4)
+    nose_mm = figure(comment, "NOSE R#", "NOSE RADIUS:? #", "# RAD") or coded_mm
     nose_mm = min(nose_mm * 25.4 if nose_mm < 0.1 else nose_mm, 2.4)  # so small a one is in inches
     keys: dict[str, Any] = {"feed_mm_rev": _WINDOW, "depth_mm": _WINDOW, "nose_radius_mm": nose_mm}
     if moves.inside:
@@ -199,6 +207,7 @@ def _insert_tool(moves: _Moves, comment: str) -> TurningTool | BoringBar:
             return TurningTool.model_validate(keys | named)
     axial_mm = moves.way[moves.deep].real
     hand = "left" if axial_mm[axial_mm > 0].sum() > -3 * axial_mm[axial_mm < 0].sum() else "right"
-    keys |= {"insert": "VNMG 160404", "holder": f"DVJN{hand[0].upper()} 2525M16"}
-    name = f"{hand}-hand outside tool, 35 deg, nose R{nose_mm:.2g}"
+    tip_deg, insert, holder = _OUTSIDE.get(shape, _OUTSIDE["V"])
+    keys |= {"insert": insert, "holder": holder.format(hand[0].upper())}
+    name = f"{hand}-hand outside tool, {tip_deg} deg, nose R{nose_mm:.2g}"
     return TurningTool.model_validate(keys | {"name": name})

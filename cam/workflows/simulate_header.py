@@ -12,6 +12,12 @@ from cam.workflows.setup_notes import tool_text
 _LINES = 400  # that are searched
 _COMMENT = re.compile(r"\(([^()]{0,300})\)|;(.{0,300})")
 _TOOL = re.compile(r"(?:T|TOOL ?)(\d{1,2})(?:\d\d)?\b[ :=-]*(.*)")
+_CALL = re.compile(r"(?<![A-Z])T(\d{1,2})(?:\d\d)?(?![\d.])", re.IGNORECASE)
+_INSERT = re.compile(
+    r"\b(?P<shape>[CDSTVW])[A-GNP][A-CE-HJ-NU][A-Z][ -]?"
+    r"(?:\d\d[\dT]\d(?P<tenths>0[248]|1[26]|24)|[2-8][1-6](?:\.5)?(?P<inch_64ths>0\.5|[1-6]))"
+    r"(?!\.?\d)"
+)
 _NUMBER = r"(\d{1,6}(?:\.\d*)?|\.\d+)"
 
 
@@ -45,9 +51,18 @@ def figure(text: str, *patterns: str) -> float | None:
     return None
 
 
+def named_insert(comment: str) -> tuple[str, float] | None:
+    """The shape's letter and the nose radius in mm, of CNMG 120408 (ISO) or CNMG 432 (ANSI)."""
+    if not (code := _INSERT.search(comment)):
+        return None
+    nose_mm = int(code["tenths"]) / 10 if code["tenths"] else float(code["inch_64ths"]) * 25.4 / 64
+    return code["shape"], nose_mm
+
+
 def read_header(source: Source) -> Header:
     comments: list[str] = []
     tools: dict[int, str] = {}
+    inserts: dict[int, str] = {}  # comments that name one, on the line that calls its tool
     last: int | None = None  # the tool whose comment may run on
     for index in range(min(len(source), _LINES)):
         line = source.line(index).strip()
@@ -61,6 +76,11 @@ def read_header(source: Source) -> Header:
             tools[last] += f" {text}"
         else:
             last = None
+            if found and named_insert(text) and (call := _CALL.search(line[: found.start()])):
+                inserts.setdefault(int(call[1]), text)
+    for number, text in inserts.items():
+        if not named_insert(tools.get(number, "")):
+            tools[number] = f"{text} {tools.get(number, '')}".strip()
     return Header(" ".join(" ".join(comments).split()), tools)
 
 

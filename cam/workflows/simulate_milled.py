@@ -52,6 +52,7 @@ class MillSetup:
     toolpath: Toolpath
     machine: TimedMachine
     block: Block
+    sheet: FlatSheet | None
     tools: dict[int, FoundTool]
     assumed: tuple[str, ...]
 
@@ -59,7 +60,6 @@ class MillSetup:
 @dataclass(frozen=True)
 class MillRun:
     setup: MillSetup
-    sheet: FlatSheet | None
     cut: Engagement
     check: MillCheck
 
@@ -74,7 +74,8 @@ def _set_up(program: Path, job: BlockJob) -> MillSetup:
     toolpath, (comments, unit_mm) = _read(reader), read_comments(reader.source)
     tools = find_tools(toolpath, comments, unit_mm, job.tools, table_units(used))
     widest_mm = max((each.tool.diameter_mm for each in tools.values()), default=0.0)
-    block, assumed = place_block(size, toolpath, comments, job.placing, widest_mm)
+    sheet, drawn = _sheet(job, size.z_mm, toolpath)
+    block, assumed = place_block(size, toolpath, comments, job.placing, widest_mm, sheet)
     assumed += [note for each in tools.values() for note in each.assumptions]
     before = reader.home_mm, reader.tool_radii_mm
     if reader.home_mm[2] <= block.top_z_mm:
@@ -85,7 +86,7 @@ def _set_up(program: Path, job: BlockJob) -> MillSetup:
         assumed.append("G41 and G42 offset by the whole radius of the tool, not by its wear")
     if before != (reader.home_mm, reader.tool_radii_mm):
         toolpath = _read_again(reader, assumed)
-    return MillSetup(toolpath, used, block, tools, tuple(assumed))
+    return MillSetup(toolpath, used, block, sheet, tools, (*assumed, *drawn))
 
 
 def _compensates(reader: ProgramReader) -> bool:
@@ -114,8 +115,7 @@ def _read(reader: ProgramReader) -> Toolpath:
 def with_block_check(timed: Simulation, job: BlockJob) -> tuple[CheckedSimulation, MillRun]:
     density = None if job.material is None else load_material(job.material).properties.density_kg_m3
     setup = _set_up(Path(timed.input), job)
-    sheet, placed = _sheet(job, setup)
-    used, toolpath = setup.machine, setup.toolpath
+    used, toolpath, sheet, placed = setup.machine, setup.toolpath, setup.sheet, []
     tools = [each.tool.model_copy(update={"number": n}) for n, each in setup.tools.items()]
     cut = track(toolpath, setup.block, tools)
     tabs = tabs_of(toolpath, setup.block, cut.stock.cutters, sheet.thickness_mm) if sheet else []
@@ -149,17 +149,16 @@ def with_block_check(timed: Simulation, job: BlockJob) -> tuple[CheckedSimulatio
         ),
         assumptions=(*setup.assumed, *placed, "The block lies on the table, without clamps"),
     )
-    return result, MillRun(setup, sheet, cut, check)
+    return result, MillRun(setup, cut, check)
 
 
-def _sheet(job: BlockJob, setup: MillSetup) -> tuple[FlatSheet | None, list[str]]:
+def _sheet(job: BlockJob, depth_mm: float, path: Toolpath) -> tuple[FlatSheet | None, list[str]]:
     """With what had to be assumed."""
     if job.drawing is None:
         return None, []
     if (drawing := read_drawing(job.drawing)) is None:
         raise ChiploadError("not-flat", f"{job.drawing} is a turned profile. Give a flat drawing.")
-    block, assumed = setup.block, []
-    depth_mm = block.top_z_mm - block.bottom_z_mm
+    assumed = []
     thickness_mm = depth_mm if job.thickness_mm is None else job.thickness_mm
     if not 0 < thickness_mm <= depth_mm + 1e-9:
         message = f"Give a --thickness above 0 and up to the block's {short(depth_mm)} mm."
@@ -169,7 +168,7 @@ def _sheet(job: BlockJob, setup: MillSetup) -> tuple[FlatSheet | None, list[str]
     origin = job.origin
     if origin is None:
         drawn = flat_sheet(drawing, thickness_mm=thickness_mm, origin="drawing")
-        origin = _likeliest_origin(drawn, setup.toolpath)
+        origin = _likeliest_origin(drawn, path)
         assumed.append(f"The drawing is placed by --origin {origin}, which fits the cuts best")
     if origin not in _ORIGINS:
         raise ChiploadError("option", f"The origin is drawing, corner or centre, not {origin!r}.")

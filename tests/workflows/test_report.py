@@ -263,3 +263,21 @@ def test_without_a_report_its_modules_are_not_loaded(here):
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     assert done.stdout.strip() == "[]"
+
+
+@pytest.mark.parametrize(("rpm", "feed", "lines"), [(1000, 0.2, []), (4000, 0.8, [5])])
+def test_a_cut_over_the_spindles_power_is_a_warning_on_the_page(pages, rpm, feed, lines):
+    """At 2 mm and about 1700 N/mm2, these take 2 and 27 kW of a 15 kW spindle."""
+    cam.simulate(
+        write("a.ngc", LATHE.format(rpm=rpm, feed=feed).replace("G0 X52", "G0 X52 Z-29")),
+        report=True,
+        **BAR,
+    )
+    told = pages[0].programs[0].diagnostics
+    assert [each.line for each in told if each.code == "limit-power"] == lines
+    assert (pages[0].verdict == "good") == (not lines)
+
+
+def test_an_output_without_a_report_gets_a_note(here):
+    result = cam.simulate(write("a.ngc", LATHE.format(rpm=900, feed=0.2)), "out/")
+    assert [each.severity for each in result.diagnostics if "--report" in each.message] == ["info"]

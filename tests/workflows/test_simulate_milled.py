@@ -88,3 +88,12 @@ def test_a_low_hop_is_a_tab_and_a_high_one_is_uncut(tmp_path, top_z_mm, tab):
     moves = ROUND.format(r=3, x=43, y=23).replace("X43\n", hop)
     result = simulate(program(tmp_path, moves), stock="block:60x40x3", drawing=plate(tmp_path))
     assert (result.complete, len(result.uncut)) == (tab, not tab)
+
+
+def test_a_guessed_block_lies_round_the_drawn_part(tmp_path):
+    path = program(
+        tmp_path, "G0 X75 Y80 Z5\nG1 Z-1 F300\nG0 Z5\n"
+    )  # centred on this, it lacks X110
+    result = simulate(path, stock="block:60x40x3", drawing=plate(tmp_path), origin="drawing")
+    assert any("X60 Y60, which centres it on the part" in each for each in result.assumptions)
+    assert not any("lacks" in each.message for each in result.diagnostics)

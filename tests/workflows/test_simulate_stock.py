@@ -117,3 +117,20 @@ def test_timing_alone_does_not_load_the_stock_check(tmp_path):
     code = "import sys, cam, cam.report.program_text as t; cam.simulate('a.nc');"
     code += "sys.exit('cam.turning' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=False).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("call", "tip_deg", "nose_mm"),
+    [
+        ("T0101 (CNMG 432)", 80, 2 * 25.4 / 64),
+        ("T101 (FINISH DCMT 32.51)", 55, 25.4 / 64),
+        ("(T1 TNMG160412-PM)\nT0101", 60, 1.2),
+        ("T0101 (WNMG 433)", 80, 3 * 25.4 / 64),
+        ("T0101 (STEP 432)", 35, 0.4),
+    ],
+)
+def test_an_insert_code_gives_a_guessed_tool_its_shape(tmp_path, call, tip_deg, nose_mm):
+    moves = "G97 S900 M3\nG0 X38. Z2.\nG1 Z-20. F0.2\nX42.\nM30\n"
+    (path := tmp_path / "a.nc").write_text(f"G21 G99\n{call}\n{moves}")
+    (tool,) = cam.simulate(path, stock="bar:40x80", dialect="fanuc-lathe").tools
+    assert f"{tip_deg} deg, nose R{nose_mm:.2g}" in tool.name
