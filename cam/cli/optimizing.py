@@ -23,6 +23,12 @@ def optimize(
     stock_face: Annotated[
         float | None, Option(metavar="MM", help="The Z of a bar's free end or a block's top.")
     ] = None,
+    stock_corner: Annotated[
+        tuple[float, float] | None, Option(metavar="X Y", help="A block's least X and Y, in mm.")
+    ] = None,
+    stick_out: Annotated[
+        float | None, Option(metavar="MM", help="From the jaws to the stock's free end.")
+    ] = None,
     objective: Objective = None,
     max_change: Annotated[
         float, Option(metavar="FACTOR", help="The most feed in metal, over the programmed one.")

@@ -5,6 +5,7 @@ from typing import Any
 
 from cam.report.results import Result
 
+RAPID_IN_STOCK = "rapid-through-stock"  # the stock checks' code
 _CHANGES_SHOWN = 40
 
 
@@ -62,6 +63,7 @@ def optimization_text(result: Optimization) -> str:
     ]
     if len(result.changes) > _CHANGES_SHOWN:
         lines.append("  --json lists the rest.")
+    lines.append("To check for collisions and gouges, run `chipload simulate --stock`.")
     return "\n".join([*lines, *([f"Report    {result.report}"] if result.report else [])])
 
 

@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from math import inf
 
-from cam.report.optimize_result import Optimization, change_words
-from cam.report.page.model import Compared, Fact, Page, Program, Table
+from cam.report.optimize_result import RAPID_IN_STOCK, Optimization, change_words
+from cam.report.page.model import Compared, Fact, Page, Program, Table, Verdict
 from cam.report.sheet import times_table, tools_table
 from cam.report.tables import clock
 from cam.shop.load import MillShop, Shop
@@ -20,7 +20,7 @@ def optimization_page(
     times: tuple[CycleTime, CycleTime],
     shop: Shop | MillShop,
 ) -> Page:
-    state = "No limit is broken." if result.complete else "A limit is STILL BROKEN."
+    verdict, verdict_text = _verdict(result)
     tables = (
         tools_table(programs, [1]),
         times_table({each.label: time for each, time in zip(programs, times, strict=True)}),
@@ -30,11 +30,8 @@ def optimization_page(
     return Page(
         job="optimize",
         title=programs[0].name,
-        verdict="good" if result.complete else "incomplete",
-        verdict_text=(
-            f"The new text was read back, and has the same path and threads. {state} "
-            "Collisions and gouges are not checked here."
-        ),
+        verdict=verdict,
+        verdict_text=verdict_text,
         figures=_figures(result),
         facts=(
             Fact("Written to", programs[1].name),
@@ -48,6 +45,15 @@ def optimization_page(
         tables=tuple(each for each in tables if each.rows),
         diagnostics=[found for found in result.diagnostics if not found.line],
     )
+
+
+def _verdict(result: Optimization) -> tuple[Verdict, str]:
+    state = "No limit is broken." if result.complete else "A limit is STILL BROKEN."
+    text = f"The new text was read back, and has the same path and threads. {state}"
+    rest = "Collisions and gouges are checked by simulate --stock."
+    if hit := next((each for each in result.diagnostics if each.code == RAPID_IN_STOCK), None):
+        return "bad", f"{text} A rapid runs through the stock, in line {hit.line}. {rest}"
+    return "good" if result.complete else "incomplete", f"{text} {rest}"
 
 
 def _figures(result: Optimization) -> list[Fact]:

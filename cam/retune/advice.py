@@ -42,7 +42,7 @@ class Loads:
     force_n: Floats  # by row, the peak
     power_kw: Floats
     edges_by_tool: dict[int, float]  # the share of an edge's life that is used
-    edge_change_s: float
+    edge_change_s: float  # for all those shares together, as is the cost
     edge_cost: float
     broken: tuple[Diagnostic, ...]  # limits that are passed, each with its line
     overloads: tuple[Diagnostic, ...] = ()  # those of them that a higher force makes worse

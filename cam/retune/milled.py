@@ -9,6 +9,7 @@ from cam.cutting.mill_loads import LEAST_FEED_SHARE
 from cam.cutting.milling import LIMITS
 from cam.diagnostics import Diagnostic
 from cam.milling.engagement_around import clear_parts
+from cam.milling.heights import sizes
 from cam.milling.sweep import STILL_MM, Legs
 from cam.retune.advice import Advice, Caps, Loads
 from cam.retune.milled_cut import MilledCut, ToolCut, fed, has_speed, mm_min_per_feed
@@ -31,6 +32,7 @@ class MillAdviser:
     assumptions: tuple[Diagnostic, ...]
     stock_known: bool = True  # else what lies above the block may be metal too
     material_known: bool = True  # else no speed rises
+    corner_known: bool = True  # else what lies beside the block may be metal too
 
     def loads(self, toolpath: Toolpath) -> Loads:
         return loads_of(self.cut, toolpath)
@@ -95,9 +97,20 @@ class MillAdviser:
         sure = ~self.cut.doubtful[parts.row] | above
         if not self.stock_known:
             sure &= np.maximum(parts.start_z_mm, parts.end_z_mm) < top_mm
+        if not self.corner_known:
+            sure &= above | ~self._beside_block(parts)
         # Until a rapid has placed the tool, nobody knows where a move starts.
         placed = np.cumsum(path.kind == Kind.RAPID) + np.cumsum(fed(path)) > 1
         return np.asarray(sure & placed[parts.row])
+
+    def _beside_block(self, parts: Legs) -> Flags:
+        """The cutter overhangs the block. Straight up, it meets nothing new."""
+        block, cutters = self.cut.found.stock.block, self.cut.found.stock.cutters
+        left, front, right, back = parts.bounds(sizes(parts, cutters, "radius_mm"))
+        over = (left < block.low.real) | (right > block.high.real)
+        over |= (front < block.low.imag) | (back > block.high.imag)
+        lifts = (parts.run_mm < STILL_MM) & (parts.rise_mm > 0)
+        return np.asarray(over & ~lifts)
 
     def _air_mm_min(self, parts: Legs) -> Floats:
         """One feed for level moves and one for the others, so that few F words are needed."""

@@ -59,12 +59,13 @@ class TurnedAdviser:
         stock: BaseGeometry,
         *,
         stock_guessed: bool = False,
+        slender: bool = False,  # the work may bend or whip: no feed in metal or speed rises
         assumptions: tuple[Diagnostic, ...] = (),
     ) -> None:
         self.assumptions = assumptions
         self._path, self._motion, self._max_rpm, self._cutters = toolpath, motion, max_rpm, cutters
         self._tools = {number: cutter.setup.tool for number, cutter in cutters.items()}
-        self._stock_guessed = stock_guessed
+        self._stock_guessed, self._slender = stock_guessed, slender
         unsized = [number for number, cutter in cutters.items() if cutter.unsized]
         self.pieces = survey(toolpath, motion, self._tools, stock, unsized)
         self._top_mm_min = min(a.max_speed_mm_min for n, a in motion.axes.items() if n in "xz")
@@ -170,6 +171,7 @@ class TurnedAdviser:
             holds = {
                 "finish": pieces.finishing[own] & (not rated),
                 "unknown tool size": np.full(len(own), cutter.unsized),
+                "slender work": np.full(len(own), self._slender),
                 "unknown stock": pieces.skin[own] & self._stock_guessed,
             }
             held = np.select(list(holds.values()), list(holds), "")
@@ -219,6 +221,7 @@ class TurnedAdviser:
         rescue = (_FACTORS[:, None] < 1) & (overloaded[0] > 0)
         barred = (barred > 0) & ~rescue
         barred[0] = False
+        barred[_FACTORS > 1] |= self._slender
         clamp_rpm = min(self._max_rpm, *(rpm_clamp(each.cutter.setup) for each in cuttings))
         least_rpm = cuttings[0].cutter.setup.machine.spindle.min_rpm
         rpm = _FACTORS[1:, None] * word[np.searchsorted(run, np.arange(run[-1] + 1))]

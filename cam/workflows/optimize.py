@@ -1,5 +1,6 @@
 """A program in; the same file with better feeds and speeds out."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,7 @@ from cam.retune.edit_text import Text
 from cam.shop.timed import TimedMachine
 from cam.timing.cycle import time_toolpath
 from cam.toolpath.model import Toolpath
+from cam.workflows.optimize_notes import rapids_in_stock, why_worse
 from cam.workflows.paths import PathLike, output_path, protect_inputs
 from cam.workflows.programs import open_program, page_beside, whole_toolpath
 from cam.workflows.read_back import seconds_by_row
@@ -47,6 +49,8 @@ def optimize(
     costs: str | Path | None = None,
     stock: str | Path | None = None,
     stock_face: float | None = None,
+    stock_corner: tuple[float, float] | None = None,
+    stick_out: float | None = None,
     objective: str | None = None,
     max_change: float = 2.0,
     feeds_only: bool = False,
@@ -71,7 +75,9 @@ def optimize(
     reader.observer, notes = None, reader.diagnostics + used.diagnostics
     shop = {"machine": machine, "material": material, "tools": tools, "costs": costs}
     job = {"stock": stock, "stock_face": stock_face, "objective": objective or "cost"}
-    adviser, work = _adviser(reader, path, used, shop | job)
+    placing = _placing(path, stock, stock_corner, stick_out)
+    adviser, work = _adviser(reader, path, used, shop | job | placing)
+    hits = () if stock is None else rapids_in_stock(path, work, used.motion)
     rate_per_h, findings = work.shop.costs.machine_rate_per_h, None
     if log or reference_log:
         from cam.workflows.optimize_log import with_log
@@ -103,6 +109,7 @@ def optimize(
         log=findings.as_json() if findings else None,
         report=str(page) if page else None,
     )
+    result = replace(result, diagnostics=(*result.diagnostics, *why_worse(result, before), *hits))
     written = {target: data}
     if page:
         from cam.workflows.report_optimize import Version, optimization_html
@@ -125,6 +132,21 @@ def _caps(gain: float, feeds_only: bool, margin: float, ra: float | None, rz: fl
     if rz_um is not None and not 0 < rz_um < np.inf:
         raise ChiploadError("option", "A roughness is in micrometres. Give more than 0.")
     return Caps(gain, feeds_only, margin, rz_um)
+
+
+def _placing(
+    path: Toolpath, stock: object, corner: tuple[float, float] | None, stick_out: float | None
+) -> dict[str, Any]:
+    """The keyword that this process takes."""
+    if path.process == "turn":
+        if corner is not None:
+            raise ChiploadError("option", "--stock-corner is for milling programs. Leave it out.")
+        return {"stick_out": stick_out}
+    if stick_out is not None:
+        raise ChiploadError("option", "--stick-out is for lathe programs. Leave it out.")
+    if corner is not None and stock is None:
+        raise ChiploadError("no-stock", "--stock-corner needs --stock. Give that too.")
+    return {"stock_corner": corner}
 
 
 def _whole(reader: ProgramReader) -> Toolpath:
@@ -192,11 +214,10 @@ def _unfinished(plan: Plan, after: Loads) -> tuple[Diagnostic, ...]:
 
 def _figures(path: Toolpath, loads: Loads, used: TimedMachine, rate_per_h: float) -> Figures:
     time_s = time_toolpath(path, used.motion, max_rpm=used.max_rpm).total_s
-    edges = sum(loads.edges_by_tool.values())
     return Figures(
         cycle_time_s=time_s,
         peak_force_n=float(loads.force_n.max(initial=0.0)),
         peak_power_kw=float(loads.power_kw.max(initial=0.0)),
-        cost=(time_s + edges * loads.edge_change_s) * rate_per_h / 3600 + edges * loads.edge_cost,
+        cost=(time_s + loads.edge_change_s) * rate_per_h / 3600 + loads.edge_cost,
         parts_per_edge={tool: 1 / share for tool, share in loads.edges_by_tool.items() if share},
     )

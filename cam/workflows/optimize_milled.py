@@ -1,6 +1,7 @@
 """The shop, the tools and the block under anyone's milling program, for new feeds."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,12 +10,15 @@ from cam.cutting.milling import Duty
 from cam.cutting.objective import Objective, parse_objective
 from cam.diagnostics import ChiploadError, Diagnostic
 from cam.gcode.read import ProgramReader
+from cam.milling.check_findings import collisions
+from cam.milling.engagement import known_legs
 from cam.milling.part import Block
 from cam.report.tables import short
 from cam.retune.advice import Adviser
 from cam.retune.milled import MillAdviser
 from cam.retune.milled_cut import MilledCut, climbing_tools, fed, has_speed, usual_rpm
 from cam.shop.load import MillShop
+from cam.shop.motion import Motion
 from cam.shop.stock import parse_stock
 from cam.shop.timed import TimedMachine
 from cam.shop.tools import EndMill
@@ -22,12 +26,16 @@ from cam.toolpath.measure import extents_mm
 from cam.toolpath.model import Kind, Toolpath
 from cam.workflows.optimize_shop import mill_shop
 from cam.workflows.programs import Source, table_units
-from cam.workflows.simulate_block import BlockPlacing, place_block
+from cam.workflows.simulate_block import BlockPlacing, corner_is_known, place_block
 from cam.workflows.simulate_comments import Comment, comments_on, read_comments
 from cam.workflows.simulate_cutters import LONG_FLUTE_MM, Cutter, FoundTool, find_tools
 
 _FLUTE_DIAMETERS = 3.0  # of a standard end mill
 _TOP_CUT_MM = 1.0  # that the highest pass is taken to remove, where nothing tells
+_CORNER_GUESSED = (
+    "The block's corner is a guess, so below its top nothing beside it is sped up as air, and a "
+    "cut along its edge may be heavier than it seems. Give --stock-corner."
+)
 _COMMENT = re.compile(r"\([^)\n]*\)|;[^\n]*")
 _OFFSET = re.compile(r"G *(5[4-9](?:\.\d)?)(?!\d)(?: *P *(\d+))?", re.IGNORECASE)
 _THREAD_MILL = re.compile(r"(?:THREAD|THD)[ _-]?MILL|GEWINDEFR", re.IGNORECASE)
@@ -43,6 +51,10 @@ class MillWork:
     block: Block
     cut: MilledCut
 
+    def collisions(self, path: Toolpath, motion: Motion) -> Iterable[Diagnostic]:
+        found = self.cut.found
+        return collisions(path, known_legs(path, found.stock.cutters), found, motion)
+
 
 def adviser(
     reader: ProgramReader,
@@ -56,6 +68,7 @@ def adviser(
     stock: Source,
     stock_face: float | None,
     objective: Objective | str,
+    stock_corner: tuple[float, float] | None = None,
 ) -> tuple[Adviser, MillWork]:
     if toolpath.has_rotary_motion:
         message = "Feeds are worked out for three axes, and a rotary one moves. Split the program."
@@ -67,7 +80,8 @@ def adviser(
     comments, unit_mm = read_comments(reader.source)
     found = find_tools(toolpath, comments, unit_mm, tools, table_units(used))
     widest_mm = max((each.tool.diameter_mm for each in found.values()), default=0.0)
-    block, placed = _block(toolpath, comments, stock, stock_face, widest_mm)
+    placing = BlockPlacing(stock_corner, stock_face)
+    block, placed = _block(toolpath, comments, stock, placing, widest_mm)
     assumed += placed
     duties = {n: Duty(held(n, t, toolpath, block, assumed), shop, aim) for n, t in found.items()}
     doubtful = {number for number, each in found.items() if each.doubtful}
@@ -80,25 +94,26 @@ def adviser(
     threading = _thread_mills(toolpath, found, comments)
     assumed += [f"{_label(n)} is taken to mill threads, and is left as it is" for n in threading]
     notes = tuple(Diagnostic("info", "assumed", f"{text}.") for text in assumed)
+    corner_known = stock is None or corner_is_known(comments, placing)
+    if not corner_known:
+        notes += (Diagnostic("warning", "assumed", _CORNER_GUESSED),)
     cut = MilledCut(toolpath, block, duties, doubtful, threading)
     if len(cut.found.row) and not cut.found.in_metal.any():
-        message = "The program never cuts the block. Check --stock, --stock-face and the units."
+        message = "The program never cuts the block. Check --stock, its position and the units."
         if stock is not None:
             raise ChiploadError("no-cut", message)
         notes += (Diagnostic("warning", "no-cut", message),)
     stock_known = stock is not None or stock_face is not None
-    return MillAdviser(cut, notes, stock_known, material is not None), MillWork(shop, block, cut)
+    made = MillAdviser(cut, notes, stock_known, material is not None, corner_known)
+    return made, MillWork(shop, block, cut)
 
 
 def _block(
-    path: Toolpath, comments: list[Comment], stock: Source, top_mm: float | None, cutter_mm: float
+    path: Toolpath, comments: list[Comment], stock: Source, placing: BlockPlacing, cutter_mm: float
 ) -> tuple[Block, list[str]]:
-    placing = BlockPlacing(top_z_mm=top_mm)
     if stock is not None:
-        size = parse_stock(str(stock), "mill")
-        block, assumed = place_block(size, path, comments, placing, cutter_mm)
-        return block, [text.partition("; --stock-corner")[0] for text in assumed]
-    cuts = fed(path)
+        return place_block(parse_stock(str(stock), "mill"), path, comments, placing, cutter_mm)
+    cuts, top_mm = fed(path), placing.top_z_mm
     if not cuts.any():
         return Block(0j, 1 + 1j, 0.0, -1.0), []
     lows_mm, highs_mm = extents_mm(path)

@@ -1,8 +1,7 @@
 """The stock, tools and shop of a lathe program that is to be optimised."""
 
 import math
-import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -20,11 +19,14 @@ from cam.retune.turned_limits import Cutter
 from cam.shop.base import NO_RPM_LIMIT
 from cam.shop.load import Shop
 from cam.shop.material import Material
+from cam.shop.motion import Motion
 from cam.shop.stock import Bar
 from cam.shop.timed import TimedMachine
 from cam.shop.tools import BoringBar, Drill, GroovingTool, InsertTool, Tool, TurningTool
 from cam.timing.feeds import is_feed
+from cam.toolpath.measure import Flags
 from cam.toolpath.model import Kind, Toolpath
+from cam.turning.check import check_program
 from cam.turning.chucking import Chucking
 from cam.turning.legs import in_plane, refuse_unless_turning
 from cam.workflows.optimize_shop import lathe_shop
@@ -34,7 +36,7 @@ from cam.workflows.simulate_header import Header, figure, read_header
 from cam.workflows.simulate_setup import Placing, chucking_of, read_stock
 from cam.workflows.simulate_turret import mounted_tools, with_tool_post
 
-_INSERT = re.compile(r"\b[CDSTVW][A-Z]{3} ?\d\d[\dT]\d(0[248]|1[26]|24)\b")
+SLENDER_DIAMETERS = 3.0  # out of the jaws; from there `convert` lowers feeds for bending
 _FIRST_DEPTH_MM = 1.0  # of the outermost pass, on a bar that nobody described
 _HSS_SPAN = 1.5  # of its top speed; a drill that is run faster must be of carbide
 _FEED_PER_NOSE, _MOST_FEED_MM_REV = 0.75, 0.5  # as in the standard turret's windows
@@ -49,6 +51,14 @@ class LatheWork:
     tools: dict[int, Tool]
     model: TurnedAdviser
 
+    def collisions(self, path: Toolpath, motion: Motion) -> Iterable[Diagnostic]:
+        """As for the feeds, a tool cuts under M3 or M4. What a holder hits is only a warning."""
+        path = with_tool_post(path)
+        kind = np.where(_lifts_out(path, self.tools), Kind.LINE, path.kind).astype(path.kind.dtype)
+        seen = replace(path, kind=kind, spindle=np.abs(path.spindle))
+        tools, unsure = list(self.tools.values()), list(self.tools)
+        return check_program(seen, None, self.chucking, tools, motion, guessed=unsure).diagnostics
+
 
 def adviser(
     reader: ProgramReader,
@@ -61,6 +71,7 @@ def adviser(
     costs: Source = None,
     stock: Source = None,
     stock_face: float | None = None,
+    stick_out: float | None = None,
     objective: str | Objective = "cost",
 ) -> tuple[TurnedAdviser, LatheWork]:
     refuse_unless_turning(toolpath)
@@ -68,9 +79,9 @@ def adviser(
     shop, assumed = lathe_shop(used, machine, material, None if table else tools, costs)
     header = _header(reader, table, used)
     bar = _least_bar(toolpath, stock_face or 0.0) if stock is None else read_stock(stock)
-    placing = Placing(stock_face, None)
+    placing = Placing(stock_face, stick_out)
     chucking, placed = chucking_of(bar, None, toolpath, header, placing, shop.machine.chuck)
-    assumed += [note for note in placed if "--stick-out" not in note]
+    assumed += placed
     if stock is None and isinstance(bar, Bar):
         assumed.append(
             f"The stock is a bar of {bar.diameter_mm:g} mm, the least that fits the path, so air "
@@ -85,7 +96,8 @@ def adviser(
             assumed.append(f"Tool {tool.number} is taken as: {tool.name}{caution}")
     if (np.isin(toolpath.kind, (Kind.LINE, Kind.ARC)) & (toolpath.spindle == 0)).any():
         assumed.append("Moves with the spindle at rest keep their feed")
-    assumed.append("The part is stiff: its bending, and its tilt in the jaws, are not checked")
+    assumed.append("The part's bending, and its tilt in the jaws, are not checked")
+    slender = _slender(chucking)
     made = TurnedAdviser(
         toolpath,
         used.motion,
@@ -93,11 +105,32 @@ def adviser(
         cutters,
         chucking.stock,
         stock_guessed=stock is None,
-        assumptions=tuple(Diagnostic("info", "assumed", f"{note}.") for note in assumed),
+        slender=bool(slender),
+        assumptions=(*(Diagnostic("info", "assumed", f"{note}.") for note in assumed), *slender),
     )
     return made, LatheWork(
         shop, chucking, {n: each.setup.tool for n, each in cutters.items()}, made
     )
+
+
+def _lifts_out(path: Toolpath, tools: dict[int, Tool]) -> Flags:
+    """Rapids straight out of a cut. They skim only the shoulder that the edge's lead has left."""
+    way = in_plane(path.end_mm) - in_plane(path.begin_mm)
+    outward = (path.kind == Kind.RAPID) & (way.real == 0) & (way.imag > 0)
+    outside = [number for number, tool in tools.items() if isinstance(tool, TurningTool)]
+    after_cut = np.roll(is_feed(path), 1) & (path.begin_mm[:, 0] >= 0)
+    return np.asarray(outward & after_cut & np.isin(path.tool, outside))
+
+
+def _slender(chucking: Chucking) -> tuple[Diagnostic, ...]:
+    diameters = (chucking.stock.bounds[2] - chucking.jaws_z_mm) / chucking.grip_diameter_mm
+    if diameters <= SLENDER_DIAMETERS:
+        return ()
+    message = (
+        f"The stock stands {diameters:.1f} diameters out of the jaws, and may bend or whip, so no "
+        "feed in metal and no speed rises. If it stands out less, give --stick-out."
+    )
+    return (Diagnostic("warning", "slender-work", message),)
 
 
 def _goal(objective: str | Objective, assumed: list[str]) -> Objective:
@@ -123,12 +156,6 @@ def _header(reader: ProgramReader, table: Source, used: TimedMachine) -> Header:
     return replace(header, tools=comments)
 
 
-def _with_nose(comment: str) -> str:
-    """An ISO insert code ends in its nose radius, in tenths of a mm."""
-    code = _INSERT.search(comment)
-    return f"NOSE R{int(code[1]) / 10} {comment}" if code and "NOSE R" not in comment else comment
-
-
 def _least_bar(toolpath: Toolpath, face_z_mm: float) -> Bar:
     """A little over the outermost cut toward the chuck."""
     start, end = in_plane(toolpath.begin_mm), in_plane(toolpath.end_mm)
@@ -143,8 +170,7 @@ def _tools(
     toolpath: Toolpath, header: Header, shop: Shop, stock: BaseGeometry
 ) -> Iterator[tuple[Tool, bool, bool]]:
     """Each with whether it is a guess, and whether even the size of its chip is."""
-    hints = {number: _with_nose(comment) for number, comment in header.tools.items()}
-    guesser, given = Guesser(toolpath, hints, stock, None), "tools" not in shop.defaults
+    guesser, given = Guesser(toolpath, header.tools, stock, None), "tools" not in shop.defaults
     mounted, hole_guessed = (
         mounted_tools(toolpath, header.tools, shop.turret, guesser, given=given),
         False,
