@@ -87,6 +87,7 @@ class Counter:
     main_line: int = 0  # of the block that left the main file
     farthest: int = 0  # the index after the last block of the main file that jumped or returned
     work: int = 0  # blocks fetched one by one
+    statements: int = 0  # blocks run that are more than plain words
     frames: list[Frame] = field(default_factory=list)
     main: Program = field(init=False)
     _away: tuple[Program, int] | None = None  # the last block's file and line, if not the main
@@ -118,6 +119,7 @@ class Counter:
 
     def weigh(self, text: str) -> None:
         """A long line of arithmetic is as much work as several blocks."""
+        self.statements += 1
         self.work += len(text) // _CHARACTERS_PER_BLOCK
 
     def _fetch_away(self) -> Block:

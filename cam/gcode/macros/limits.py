@@ -1,4 +1,7 @@
-"""The limits that stop a runaway. `flow` reports every jump, call and return to them."""
+"""The limits that stop a runaway. `flow` reports every jump, call and return to them.
+
+A leg is the blocks that run in a row, from one jump, call or return to the next.
+"""
 
 from typing import NoReturn, Protocol
 
@@ -13,7 +16,9 @@ RECURSION_LIMIT = 30_000  # calls from a block whose earlier call has not yet re
 PASS_LIMIT = 500_000  # jumps back and repeats, in the whole run; also calls, beyond one a line
 IDLE_PASS_LIMIT = 100_000  # passes and calls in a row that move nothing
 BLOCK_LIMIT = 5_000_000  # blocks run, beyond the main file's length
-LOOP_WORK_LIMIT = 500_000  # blocks run one by one in loops: this bounds a runaway's time
+LOOP_WORK_LIMIT = 500_000  # blocks run one by one in loops and calls: this bounds a runaway's time
+FREE_RUNS = 100  # of each leg, which that limit leaves out: real programs repeat long ones too
+_WORK_PER_LEG = 100  # added to that limit, for a long program that calls a macro all the way
 _ROWS_PER_BLOCK = 4  # a cycle makes as many in the time that a block takes
 _PERIOD_SOUGHT = 16  # passes for which one remembered state is compared
 
@@ -32,17 +37,18 @@ class Limits:
 
     def __init__(self) -> None:
         self._passes = self._idle_passes = self._blocks = self._calls = self._recursions = 0
-        self._loop_work = self._work_before = 0
-        self._loop_ends: set[tuple[Program, int]] = set()
-        self._least_depth = 0  # since progress was last judged
+        self._runs: dict[tuple[Program, int, int], int] = {}  # of each leg, by its ends
+        self._repeated_work = 0  # of legs after their first run
+        self._loop_work = 0  # of legs after their free runs
+        self._least_depth = self._legs_at_look = 0  # when progress was last judged, and since
         self._landed = 0  # the index that the last jump led to
+        self._work_before = self._statements_before = 0  # at that jump
         self._at_mm: Position | None = None
         self._remembered: tuple[object, object] = (None, None)  # a place, and the state there
         self._remembered_in: Frame | None = None
 
     def jumps_back(self, run: Interpreter, scope: Scope | None) -> None:
         self._count_pass(run)
-        self._count_work(run)
         if scope:
             self._check_change(run, scope)
             self._check_progress(run, scope.progress)
@@ -66,6 +72,7 @@ class Limits:
         self._least_depth = min(self._least_depth, len(frames) - 1)
         if frames[-1].repeats:
             self._count_pass(run)
+            self._check_plain_repeats(run, frames[-1])
         elif frames[-1] is self._remembered_in:  # another call may rightly pass the same state
             self._remembered = (None, None)
 
@@ -73,7 +80,17 @@ class Limits:
         self._blocks += max(run.counter.index - self._landed, 1)
         if self._blocks > BLOCK_LIMIT and self._blocks > BLOCK_LIMIT + len(run.counter.main):
             _runaway(run, f"Loops and calls have run the limit of {BLOCK_LIMIT:,} blocks.")
-        self._landed = index
+        self._count_work(run)
+        self._landed, self._statements_before = index, run.counter.statements
+
+    def _check_plain_repeats(self, run: Interpreter, frame: Frame) -> None:
+        """Every repeat of blocks without a statement or a call is as long as the first."""
+        counter = run.counter
+        if self._landed == frame.start and counter.statements == self._statements_before:
+            blocks = (counter.index - frame.start) * (frame.repeats + 1)
+            if blocks > BLOCK_LIMIT + len(counter.main):
+                message = f"The repeats come to {blocks:,} blocks; the limit is {BLOCK_LIMIT:,}."
+                _stop(run, "loop-limit", f"{message} Check the count.")
 
     def _count_pass(self, run: Interpreter) -> None:
         self._passes += 1
@@ -82,15 +99,18 @@ class Limits:
         self._count_idle(run)
 
     def _count_work(self, run: Interpreter) -> None:
-        """What ran before a loop's first jump back is free: it may be a long, straight program."""
-        end = (run.counter.program, run.counter.index)
-        work = run.counter.work + run.recorder.count // _ROWS_PER_BLOCK
-        if end in self._loop_ends:
-            self._loop_work += work - self._work_before
-        self._loop_ends.add(end)
-        self._work_before = work
-        if self._loop_work > LOOP_WORK_LIMIT:
-            _runaway(run, f"Loops have worked through the limit of {LOOP_WORK_LIMIT:,} blocks.")
+        counter = run.counter
+        work = counter.work + run.recorder.count // _ROWS_PER_BLOCK
+        spent, self._work_before = work - self._work_before, work
+        leg = (counter.program, self._landed, counter.index)
+        runs = self._runs[leg] = self._runs.get(leg, 0) + 1
+        if runs > 1:
+            self._repeated_work += spent
+        if runs > FREE_RUNS:
+            self._loop_work += spent
+            if self._loop_work > LOOP_WORK_LIMIT + _WORK_PER_LEG * len(self._runs):
+                limit = f"the limit of {LOOP_WORK_LIMIT:,} blocks"
+                _runaway(run, f"Loops and calls have worked through {limit}.")
 
     def _count_idle(self, run: Interpreter) -> None:
         self._idle_passes = self._idle_passes + 1 if run.canon.at_mm == self._at_mm else 0
@@ -101,11 +121,12 @@ class Limits:
 
     def _check_progress(self, run: Interpreter, progress: Progress) -> None:
         progress.looped(run.counter)
-        if progress.is_due(self._loop_work):
-            if not progress.look(self._loop_work, 2 * LOOP_WORK_LIMIT, self._least_depth):
+        if progress.is_due(work := self._repeated_work):
+            went_on = len(self._runs) > self._legs_at_look
+            if progress.runs_away(work, BLOCK_LIMIT, self._least_depth, went_on=went_on):
                 cause = "no condition draws near enough to ending it"
-                _runaway(run, f"The loop will not end within {LOOP_WORK_LIMIT:,} blocks: {cause}.")
-            self._least_depth = len(run.counter.frames)
+                _runaway(run, f"The loop will not end within {BLOCK_LIMIT:,} blocks: {cause}.")
+            self._least_depth, self._legs_at_look = len(run.counter.frames), len(self._runs)
 
     def _check_change(self, run: Interpreter, scope: Scope) -> None:
         """Brent's cycle search, cut short: the state is remembered at every power of two."""

@@ -120,7 +120,7 @@ def _known(scope: Variables, word: OWord, what: str) -> float:
     if isinstance(value, Unknown):
         flow.depends_on(scope.run, what, value, word.block)
         return 0.0
-    scope.progress.compared(what, value, value != 0)  # it may be a counter
+    scope.progress.tested(what, value)
     return value
 
 

@@ -1,23 +1,25 @@
-"""Telling a long loop from a runaway, in any language, by watching its comparisons.
+"""Telling a plain runaway from a long loop, in any language, by watching its comparisons.
 
-The run is judged each time its work in loops has doubled. It is making progress if, since the
-last look,
+The run is looked at each time its repeated work has doubled. Between two looks it is stuck if
 
-- a comparison has kept its outcome while its two sides drew together fast enough to meet, or
-- a comparison has changed its outcome, but only a few times (an inner loop's does so often), or
-- a subprogram has returned to a caller that did not loop.
+- no new block was reached, and no subprogram returned to a caller that did not loop,
+- some comparison's sides moved at the same rate as before, apart or too slowly to meet, or stood
+  still because none of its variables was set, and
+- every other comparison changed its outcome often, as an inner loop's does.
 
-A runaway with a wrong sign, a missed equality or a forgotten counter shows none of these.
+Sides that move in steps or along a curve say nothing of what follows: the limits decide those.
 """
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
 from cam.gcode.program import Counter
 
-FIRST_LOOK = 15_000  # blocks run in loops; the second look is the first that can refuse
+FIRST_LOOK = 30_000  # blocks run again; the third look is the first that can refuse
+_STUCK_SPANS = 2  # in a row, so the rate has been the same three times
 _FEW_CHANGES = 4
+_SAME_RATE = 1e-6  # relative
 
 
 @dataclass(slots=True)
@@ -25,7 +27,21 @@ class _Comparison:
     holds: bool
     gap: float  # between its sides, when it was last made
     gap_at_look: float
-    changes: int = 1  # of outcome since the last look; being new counts as one
+    made: int = 0  # times since the last look
+    changes: int = 0  # of outcome since the last look
+    rate: float = math.nan  # the gap's change each time it was made, up to the last look
+
+    def is_stuck(self, spans_left: float, *, untouched: bool) -> bool:
+        """Whether its outcome cannot change in time. `untouched` is said of its variables."""
+        change = self.gap - self.gap_at_look
+        if self.changes or not change:
+            return untouched and not self.changes
+        arrives = 0 <= -self.gap / change <= spans_left
+        return not arrives and math.isclose(change / self.made, self.rate, rel_tol=_SAME_RATE)
+
+    def start_span(self) -> None:
+        self.rate = (self.gap - self.gap_at_look) / self.made if self.made else math.nan
+        self.gap_at_look, self.made, self.changes = self.gap, 0, 0
 
 
 class Progress:
@@ -34,19 +50,33 @@ class Progress:
     def __init__(self) -> None:
         self.counter: Counter | None = None  # nothing is watched before the first jump back
         self._comparisons: dict[tuple[Hashable, int], _Comparison] = {}
-        self._looked_at = 0
+        self.assigned: set[Hashable] = set()  # since the last look, where a language tells
+        self._inputs: dict[int, set[Hashable]] = {}  # the variables of each block's condition
+        self._compared_at = self._looked_at = self._stuck_spans = 0
         self._least_loop_depth = math.inf
 
     def compared(self, site: Hashable, gap: float, holds: bool) -> None:
         """`site` tells apart the comparisons of one block."""
         if self.counter is None:
             return
+        self._compared_at = self.counter.work
         known = self._comparisons.get((site, self.counter.index))
         if known is None:
             self._comparisons[site, self.counter.index] = _Comparison(holds, gap, gap)
         else:
+            known.made += 1
             known.changes += known.holds != holds
             known.holds, known.gap = holds, gap
+
+    def tested(self, site: Hashable, value: float) -> None:
+        """A condition that holds no comparison compares its value with zero."""
+        if self.counter and self.counter.work != self._compared_at:
+            self.compared(site, value, value != 0)
+
+    def decided_by(self, variables: Iterable[Hashable]) -> None:
+        """A language that tells this must add every variable that it sets to `assigned`."""
+        if self.counter:
+            self._inputs.setdefault(self.counter.index, set()).update(variables)
 
     def looped(self, counter: Counter) -> None:
         self.counter = counter
@@ -55,14 +85,19 @@ class Progress:
     def is_due(self, work: int) -> bool:
         return work >= max(FIRST_LOOK, 2 * self._looked_at)
 
-    def look(self, work: int, work_limit: int, least_depth: int) -> bool:
-        """Whether there was progress. `least_depth` is that of the calls since the last look."""
+    def runs_away(self, work: int, work_limit: int, least_depth: int, *, went_on: bool) -> bool:
+        """Takes a look. `least_depth` of the calls and `went_on` count from the last one."""
         spans_left = work_limit / (work - self._looked_at)
-        found = not self._looked_at or least_depth < self._least_loop_depth
+        untouched = {at for at, keys in self._inputs.items() if keys.isdisjoint(self.assigned)}
+        verdicts = [
+            each.is_stuck(spans_left, untouched=index in untouched)
+            for (_, index), each in self._comparisons.items()
+            if each.made and each.changes <= _FEW_CHANGES
+        ]
+        stuck = verdicts and all(verdicts) and not went_on and least_depth >= self._least_loop_depth
+        self._stuck_spans = self._stuck_spans + 1 if stuck else 0
         for each in self._comparisons.values():
-            closed = abs(each.gap_at_look) - abs(each.gap)
-            arrives = closed > 0 and abs(each.gap) < closed * spans_left
-            found = found or (each.changes <= _FEW_CHANGES if each.changes else arrives)
-            each.gap_at_look, each.changes = each.gap, 0
+            each.start_span()
+        self.assigned.clear()
         self._looked_at, self._least_loop_depth = work, math.inf
-        return found
+        return self._stuck_spans >= _STUCK_SPANS

@@ -39,11 +39,14 @@ def number(run: Interpreter, value: Expression | None, what: str, block: Block) 
 
 
 def holds(run: Interpreter, condition: Expression | None, block: Block) -> bool | None:
+    variables = run.state(Variables)
+    variables.read.clear()
     value = number(run, condition, "The condition", block)
     if value is None:
         run.state(_Loops).doubt = (run.counter.program, run.counter.index - 1)
         return None
-    run.state(Variables).progress.compared(condition, value, value != 0)  # it may be a counter
+    variables.progress.tested(condition, value)
+    variables.progress.decided_by(variables.read)
     return value != 0
 
 

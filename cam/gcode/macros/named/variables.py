@@ -54,6 +54,7 @@ class Variables:
         self.machine: dict[Key, Value] = {}
         self.levels = [Level()]
         self.progress = Progress()
+        self.read: set[Key] = set()  # a condition clears it, to learn what it depends on
 
     def key(self, name: str, index: Sequence[Expression] = ()) -> Key:
         if _R_PARAMETER.fullmatch(name):
@@ -72,6 +73,7 @@ class Variables:
         return level.sizes[name] if level else ()
 
     def get(self, key: Key) -> Value:
+        self.read.add(key)
         name = str(key[0])
         if level := self._level(name):
             if unknown := self._check_index(level, key):
@@ -82,6 +84,7 @@ class Variables:
         return self.machine[key] if key in self.machine else Unknown(spelled(key))
 
     def set(self, key: Key, value: Value) -> None:
+        self.progress.assigned.add(key)
         level = self._level(str(key[0]))
         if level is None:
             self.machine[key] = value
