@@ -33,9 +33,15 @@ class Text:
         parts = [self._leader]
         for number, (line, end) in enumerate(zip(self.lines, self._ends, strict=True)):
             if number in replaced:
-                line = (end or self._ends[number - 1] or "\n").join(replaced[number])
+                line = self._end_between(number).join(replaced[number])
             parts += (line, end)
         return "".join(parts).encode(self._encoding, "surrogatepass")
+
+    def _end_between(self, number: int) -> str:
+        """For lines added at this one. Of CR CR LF, the first CR ends no line on most controls."""
+        while self._ends[number] == "\r" and not self.lines[number + 1] and self._ends[number + 1]:
+            number += 1
+        return self._ends[number] or self._ends[number - 1] or "\n"
 
 
 def _exact_encoding(data: bytes) -> str:

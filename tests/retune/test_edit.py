@@ -156,3 +156,15 @@ def test_an_incomplete_reading_is_refused(edit, tmp_path):
     with pytest.raises(ChiploadError, match="whole path"):
         edit(LATHE + "G123 X5.\nG1 Z-30. F0.1\nM30\n")
     assert not (tmp_path / "out.nc").exists()
+
+
+@pytest.mark.parametrize("head", ["", "%\nO1\n"])
+def test_added_lines_end_in_a_line_feed_where_returns_are_doubled(edit, head):
+    text = (head + LATHE + "G1 Z-30. F.2\nG0 X50.\nM30\n").encode()
+    doubled = edit(text.replace(b"\n", b"\r\r\n"), air=True)
+    assert doubled.replace(b"\r", b"") == edit(text, air=True)
+
+
+def test_a_stray_byte_beside_no_break_spaces_moves_no_word(edit):
+    text = LATHE.encode() + "(Ø)\u00a0G1\u00a0Z-30. F%s ".encode() + b"(\xe9)\nM30\n"
+    assert edit(text % b".15") == MARK.encode() + text % b".3"
