@@ -24,11 +24,31 @@ _OTHER_OBJECTS = 50_000  # allowed for tables, layouts and unused blocks
 _LINES_PER_ITEM = 40  # a file of the largest size has fewer, unless they are empty
 _CHARACTERS_PER_ITEM = 50
 _OBJECT = re.compile(r"\n *0[ \t]*\n *(?=[A-Za-z]|3[Dd])")
+_ENTITIES = re.compile(r"SECTION\s+2\s+ENTITIES\b")
+_PARTS = ("VERTEX", "SEQEND", "ATTRIB")  # of the entity before them
 
 
 def check_text(text: str) -> None:
     _check_count(text.count("\n") // _LINES_PER_ITEM)
     _check_count(len(_OBJECT.findall(text)) - _OTHER_OBJECTS)
+    section = _ENTITIES.search(text)
+    if section and text.count("\n", section.end()) > 2 * MAX_ITEMS:
+        _check_entities(_OBJECT.split(text[section.end() :])[1:])
+
+
+def _check_entities(objects: list[str]) -> None:
+    """Those of model space, and the segments of its light polylines, which may hold any number."""
+    entities = segments = 0
+    for text in objects:
+        kind, *lines = map(str.strip, text.split("\n"))
+        if kind.upper() == "ENDSEC":
+            return
+        codes = lines[::2]
+        on_paper = ("67", "1") in zip(codes, lines[1::2], strict=False)
+        if kind not in _PARTS and not on_paper:
+            entities += 1
+            segments += codes.count("10") - 1 if kind == "LWPOLYLINE" else 0
+            _check_count(max(entities, segments))
 
 
 def counted(tags: Iterable[DXFTag]) -> Iterator[DXFTag]:
@@ -69,8 +89,11 @@ def _check_count(count: int) -> None:
         )
 
 
-def _size(entities: Iterable[DXFEntity], depth: int, sizes: dict[str, int]) -> int:
-    """The count with blocks expanded, found without expanding them."""
+def _size(entities: Iterable[DXFEntity], depth: int, sizes: dict[tuple[str, int], int]) -> int:
+    """The count with blocks expanded, found without expanding them.
+
+    A block is sized anew at each depth, since it may pass the limit only at a greater one.
+    """
     if depth > MAX_NESTING:
         raise ChiploadError(
             "nesting-limit",
@@ -81,11 +104,11 @@ def _size(entities: Iterable[DXFEntity], depth: int, sizes: dict[str, int]) -> i
     for entity in entities:
         count += 1 + (_extra_items(entity) if depth else 0)
         if isinstance(entity, Insert):
-            name = entity.dxf.name
-            if name not in sizes:
-                sizes[name] = _size(entity.block() or (), depth + 1, sizes)
+            key = (entity.dxf.name, depth)
+            if key not in sizes:
+                sizes[key] = _size(entity.block() or (), depth + 1, sizes)
             copies = abs(entity.dxf.row_count * entity.dxf.column_count) or 1
-            count += copies * (sizes[name] + 1 + len(entity.attribs)) - 1
+            count += copies * (sizes[key] + 1 + len(entity.attribs)) - 1
     return count
 
 

@@ -8,6 +8,7 @@ from ezdxf.math import Vec3
 from ezdxf.path import make_path
 
 from cam.diagnostics import ChiploadError
+from cam.drawing import dxf_limits
 from cam.drawing.dxf import read_dxf
 from cam.drawing.options import DrawingOptions
 from cam.drawing.read import read_profile
@@ -188,3 +189,32 @@ def test_annotations_are_plain_and_in_mm(document, read):
     (size,) = drawing.dimensions
     assert (size.text, size.measured_mm) == ("Ø<>", pytest.approx(50.8))
     assert size.deviations_mm == pytest.approx((-0.0254, 0.0508))
+
+
+@pytest.mark.parametrize(("more_lines", "more_points"), [(0, 0), (1, 0), (0, 1)])
+def test_the_text_is_counted_to_the_limit(document, tmp_path, monkeypatch, more_lines, more_points):
+    monkeypatch.setattr(dxf_limits, "MAX_ITEMS", 200)
+    space = document.modelspace()
+    space.add_lwpolyline([(10, n) for n in range(201 + more_points)])
+    space.add_polyline2d([(0, 0), (1, 1)])
+    for n in range(198 + more_lines):
+        space.add_point((n, 0))
+    document.paperspace().add_lwpolyline([(0, 0), (1, 1)])
+    document.saveas(tmp_path / "a.dxf")
+    text = (tmp_path / "a.dxf").read_text(encoding="utf-8")
+    assert text.count("\n") < 40 * 200  # or its length alone would refuse it
+    if more_lines or more_points:
+        with pytest.raises(ChiploadError, match="more than 200 entities"):
+            dxf_limits.check_text(text)
+    else:
+        dxf_limits.check_text(text)
+
+
+def test_a_block_seen_before_still_counts_toward_the_depth(document, read):
+    document.blocks.new("B0").add_circle((0, 0), 1)
+    for level in range(1, 41):
+        document.blocks.new(f"B{level}").add_blockref(f"B{level - 1}", (0, 0))
+    for level in (20, 40):
+        document.modelspace().add_blockref(f"B{level}", (0, 0))
+    with pytest.raises(ChiploadError, match="nested more than 32 deep"):
+        read()
