@@ -63,8 +63,11 @@ class Runs:
     """`given` holds constants that are no column. Notes on what was assumed gather in `notes`."""
 
     def __init__(self, sheet: Sheet, given: Mapping[str, float | None]) -> None:
-        if not LEAST_RUNS <= len(sheet.rows) <= MOST_RUNS:
-            raise too_few(len(sheet.rows), f"runs (and takes at most {MOST_RUNS})")
+        if (count := len(sheet.rows)) > MOST_RUNS:
+            message = f"A fit takes at most {MOST_RUNS:,} runs, and there are {count:,}."
+            raise ChiploadError("too-large", f"{message} Check the table, or fit a part of it.")
+        if count < LEAST_RUNS:
+            raise too_few(count, "runs")
         self.sheet, self.given = sheet, given
         self.notes: list[Diagnostic] = []
         self.used: dict[str, str] = {}  # the column that each quantity came from
