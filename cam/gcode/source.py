@@ -1,5 +1,6 @@
 """A program's text, by line number or page by page, without holding a large file in memory."""
 
+import codecs
 import re
 from bisect import bisect_right
 from collections import deque
@@ -26,6 +27,12 @@ _TAPE_CODES = "\0\x11\x12\x13\x14"  # leader and DC1 to DC4, around a program re
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _FEW_STRAYS = 8
 _BINARY = "The file holds binary data, not lines of G-code. Save it as plain text."
+_UNSEEN = re.compile(rb"\xc2\xa0|\xef\xbb\xbf")  # UTF-8's no-break space, or a mark inside
+_DRAWING = re.compile(  # how DXF and profile text begin
+    r"\s*(999\s*\n.*\n\s*)*+0\s*\n\s*SECTION\b|AutoCAD Binary DXF|(\s*#.*\n)*+\s*version \d+\s*\n",
+    re.IGNORECASE,
+)
+_HEAD_BYTES = 8192
 _COMMENT = re.compile(r"\([^)\n]*\)?|;.*")
 
 _Surveyed = tuple[str, Scan | None, str | None]  # a page's text, scan and sample
@@ -69,7 +76,7 @@ class Source:
         """The page's lines, joined by LF."""
         offset, size = self._spans[number]
         if self.path and not self._text:
-            text = files.decode(_read(self.path, offset, size), _CODE_PAGE)
+            text = _decoded(_read(self.path, offset, size))
         else:
             text = self._text[offset : offset + size]
         return text.removesuffix("\n").rstrip(_TAPE_CODES).lstrip(_TAPE_CODES)
@@ -96,6 +103,9 @@ class Source:
     def _open(self, path: Path) -> None:
         files.check_readable(path, FILE_LIMIT_BYTES)
         data, offset = _read(path, 0, PAGE_BYTES), 0
+        if path.suffix.lower() == ".profile" or _DRAWING.match(files.decode(data[:_HEAD_BYTES])):
+            message = "This is a drawing, not a program. Make one from it with `chipload convert`."
+            raise ChiploadError("not-g-code", message)
         if files.unicode_encoding(data) not in (None, "utf-8-sig"):
             self._text = files.read_text(path, WIDE_FILE_LIMIT_BYTES)
             return
@@ -144,6 +154,16 @@ class Source:
             self.first_indices.append(self.first_indices[-1] + lines)
         if blank:
             raise ChiploadError("empty-program", "The program is empty. Check the file.")
+
+
+def _decoded(data: bytes) -> str:
+    """One stray byte puts a page in the code page, where UTF-8's blanks must stay blanks."""
+    if not data.isascii() and not data.startswith(codecs.BOM_UTF8):
+        try:
+            data.decode("utf-8")
+        except UnicodeDecodeError:
+            data = _UNSEEN.sub(lambda found: b" " * len(found[0]), data)
+    return files.decode(data, _CODE_PAGE)
 
 
 def _sample(data: bytes, scan: Scan) -> str | None:

@@ -43,3 +43,26 @@ def test_what_is_no_program_is_refused(data, code, tmp_path):
     with pytest.raises(ChiploadError) as refusal:
         read_program(tmp_path / "part.nc", "fanuc-lathe")
     assert refusal.value.diagnostic.code == code
+
+
+def test_a_stray_byte_leaves_no_break_spaces_blank(tmp_path):
+    data = PROGRAM.replace("G1 W", "G1\u00a0W").encode().replace(b"M30", b"M30 (\xe9)")
+    (tmp_path / "part.nc").write_bytes(data)
+    assert list(read_program(tmp_path / "part.nc").toolpath)[-2].end_mm == (10, 0, -10)
+
+
+@pytest.mark.parametrize(
+    ("name", "data"),
+    [
+        ("a.dxf", b"  0\r\nSECTION\r\n  2\r\nHEADER\r\n"),
+        ("a", b"999\nfrom CAD\n0\nSECTION\n"),
+        ("a.dxf", b"AutoCAD Binary DXF\r\n\x1a\0\0\0SECTION"),
+        ("a.PROFILE", b"face D12\n"),
+        ("a.txt", b"# A pin\nversion 1\nface D12\n"),
+    ],
+    ids=range(5),
+)
+def test_a_drawing_is_named_as_one(name, data, tmp_path):
+    (tmp_path / name).write_bytes(data)
+    with pytest.raises(ChiploadError, match=r"is a drawing.*chipload convert"):
+        read_program(tmp_path / name)
