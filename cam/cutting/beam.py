@@ -5,6 +5,7 @@ from the jaws to the nearer of the two. A tailstock adds the one reaction that k
 and the beam's end together. Shear is left out: where it matters, the beam is stiff anyway.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -52,8 +53,8 @@ class Beam:
         """The first bending mode by Dunkerley's sum, which errs low. It needs many short steps."""
         middles_mm, lengths_mm = (self.ends_mm[1:] + self.ends_mm[:-1]) / 2, np.diff(self.ends_mm)
         volumes_m3 = 1e-9 * np.pi / 4 * (self.diameter_mm**2 - self.bore_mm**2) * lengths_mm
-        inverse_s2 = density_kg_m3 * volumes_m3 @ self.compliance_mm_n(middles_mm) / 1000
-        return float(30 / np.pi / np.sqrt(max(inverse_s2, 1e-18)))
+        inverse_s2 = density_kg_m3 * float(volumes_m3 @ self.compliance_mm_n(middles_mm)) / 1000
+        return 30 / math.pi / math.sqrt(max(inverse_s2, 1e-18))
 
     @cached_property
     def _rigidity_n_mm2(self) -> Column:

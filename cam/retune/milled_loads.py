@@ -97,7 +97,7 @@ def _overloads(each: ToolCut, over: Floats, lines: np.typing.NDArray[np.int32]) 
     remedy = "Take a lighter cut" if isinstance(each.duty.tool, EndMill) else "Take a smaller tool"
     for limit, ratio in zip(LIMITS[HARD], over, strict=True):
         if ratio.max(initial=0.0) > _ROUNDING_SHARE:
-            message = f"{each.duty.tool.label} passes the {limit} limit. {remedy}, or feed slower."
+            message = f"{each.duty.tool.label} exceeds the {limit} limit. {remedy}, or feed slower."
             code = f"limit-{limit.replace(' ', '-')}"
             found.append(Diagnostic("warning", code, message, int(lines[ratio.argmax()])))
     return found

@@ -141,7 +141,7 @@ def _pass(tool: EndMill, duty: Duty, sizes: dict[str, float], *, climb: bool) ->
     limit_name, notes = LIMITS[limit[0]], []
     if asked_mm := sizes.get("feed-per-tooth"):
         if asked_mm > (most_mm := feed_mm_min[0] / (rpm * tool.teeth)):
-            message = f"This feed passes the {limit_name} limit. Stay under {most_mm:.4f} mm."
+            message = f"This feed exceeds the {limit_name} limit. Stay under {most_mm:.4f} mm."
             notes.append(Diagnostic("warning", "limit-passed", message))
         feed_mm_min, limit_name = np.array([asked_mm * tool.teeth * rpm]), "given feed"
     feed_mm_tooth = feed_mm_min / (rpm * tool.teeth)

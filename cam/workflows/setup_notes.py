@@ -68,7 +68,8 @@ def used_tool(tool: Tool) -> UsedTool:
 
 def tool_text(tool: Tool) -> str:
     if isinstance(tool, InsertTool):
-        return f"{tool.name}: {tool.insert} in {tool.holder}, nose R{short(tool.nose_radius_mm)}"
+        mounted = " in ".join(filter(None, (tool.insert, tool.holder)))
+        return f"{tool.name}: {mounted}{', ' * bool(mounted)}nose R{short(tool.nose_radius_mm)}"
     if isinstance(tool, GroovingTool):
         corner = _SET_ON.get(tool.side, "chuck-side corner")
         return f"{tool.name}: {short(tool.width_mm)} mm wide, set on its {corner}"

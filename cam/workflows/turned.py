@@ -24,8 +24,9 @@ from cam.report.svg import toolpath_svg
 from cam.shop.load import Shop, load_shop
 from cam.shop.stock import Bar, parse_stock
 from cam.shop.timed import load_timed_machine
+from cam.turning.check import StockCheck
 from cam.turning.chucking import Chucking
-from cam.turning.plan import Plan, plan_turning
+from cam.turning.plan import Plan, PlannedSetup, plan_turning
 from cam.turning.shapes import CHORD_ERROR_MM
 from cam.workflows.lathe_program import CheckedSetup, LatheJob, lathe_program, verify
 from cam.workflows.opening import Opened
@@ -113,10 +114,21 @@ def checked_setups(plan: Plan, shop: Shop, post: Post, title: str) -> Iterator[C
         check = verify(job, program.read_back).with_known_fillets(fillets)
         yield CheckedSetup(job, program, check)
         if number < len(plan.setups):
+            _check_comes_free(planned, check)
             corners = shapely.union_all(
                 [left.polygon for left in check.leftovers if left.in_corner]
             )
             stock, fillets = (affine_transform(area, turn) for area in (check.piece, corners))
+
+
+def _check_comes_free(planned: PlannedSetup, first: StockCheck) -> None:
+    if planned.fixture.blade and not first.parted_off:
+        message = (
+            f"The first setup leaves a core of {first.core_diameter_mm:.1f} mm diameter that the "
+            "blade does not reach, so the part cannot be turned round. Give a sawn billet as "
+            "--stock, or add a deeper blade or a drill that this machine can drive."
+        )
+        raise ChiploadError("not-parted", message)
 
 
 def _held_as(plan: Plan, number: int) -> str:

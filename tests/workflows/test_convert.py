@@ -166,3 +166,9 @@ def test_two_setups_have_two_program_numbers(samples, here):
         made = cam.convert(samples / "bushing.dxf", post="fanuc-lathe", post_options=options)
         heads = [(here / name).read_text("ascii").split()[1] for name in made.programs]
         assert heads == [f"O{number}" for number in numbers]
+
+
+def test_a_part_that_stays_on_the_bar_gets_no_second_setup(samples, here):
+    """This lathe cannot drill the alloy wide enough for its blade to meet the hole."""
+    with pytest.raises(cam.ChiploadError, match="cannot be turned round"):
+        cam.convert(samples / "bushing.dxf", machine="tormach-8l", material="Inconel-718")

@@ -104,7 +104,7 @@ def test_a_rapid_through_the_stock_is_a_warning_at_its_line(here, text, options,
     assert "simulate --stock" in optimization_text(result)
 
 
-@pytest.mark.parametrize(("out_mm", "slender"), [(3 * 20, False), (3 * 20 + 1, True)])
+@pytest.mark.parametrize(("out_mm", "slender"), [(5 * 20, False), (5 * 20 + 1, True)])
 def test_slender_work_gains_neither_feed_in_metal_nor_speed(here, out_mm, slender):
     job = {"stock": "bar:20x400", "stick_out": out_mm, "tools": "standard", "margin": 3}
     result = optimized(TURN.format(900, SECOND_PASS), **job)
