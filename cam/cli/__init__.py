@@ -3,6 +3,7 @@
 Commands import their workflow when they run, so that `--help` answers at once.
 """
 
+import gc
 import io
 import os
 import sys
@@ -69,10 +70,14 @@ def _options(
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # or a fifth of a short job goes on searching the imports for garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks most characters
             stream.reconfigure(errors="backslashreplace")
     # No shell expands arguments on Windows. Patterns are a batch's to match, as on any system.
     home = ("~/", "~\\") if os.name == "nt" else ()
     arguments = [str(Path.home()) + a[1:] if a.startswith(home) else a for a in sys.argv[1:]]
-    app(arguments, prog_name="chipload")
+    try:
+        app(arguments, prog_name="chipload")
+    finally:
+        gc.freeze()  # and again at the exit
