@@ -70,6 +70,14 @@ class ProgramReader:
         self._run: Interpreter | None = None
         self._rows_given = 0
 
+    def of_edited(self, text: str) -> "ProgramReader":
+        """A reader of other text with the same settings, and as tolerant of a guessed dialect."""
+        reader = ProgramReader(text, self.dialect)
+        for name in ("_dialect", "home_mm", "tool_radii_mm", "tool_tips", "startup_code"):
+            setattr(reader, name, getattr(self, name))
+        reader.source.path = self.source.path  # its subprograms lie beside it
+        return reader
+
     @property
     def complete(self) -> bool:
         return self._run is None or self._run.notes.complete

@@ -70,7 +70,7 @@ def optimize(
     if stored_form(source):
         raise ChiploadError("not-g-code", "Only G-code can be edited. Use `chipload post` first.")
     reader, used = open_program(source, dialect, machine, tools=tools)
-    survey, settings = Survey(reader), _settings(reader)
+    survey = Survey(reader)
     path = _whole(reader)
     reader.observer, notes = None, reader.diagnostics + used.diagnostics
     shop = {"machine": machine, "material": material, "tools": tools, "costs": costs}
@@ -89,7 +89,7 @@ def optimize(
     plan = planner.plan(adviser, edit_mark.remaining(caps, text, mend=bool(before.broken)))
     edits = _marked(edited(text, planner, plan), text, survey, caps, reader.dialect)
     data = text.with_lines(edits.lines)
-    new_reader = _reader_of(data, source, reader.dialect, settings)
+    new_reader = reader.of_edited(files.decode(data))
     new_path = _whole(new_reader)
     prove(path, new_path, edits, plan.advice, len(text.lines))
     after = adviser.loads(new_path)
@@ -157,17 +157,6 @@ def _whole(reader: ProgramReader) -> Toolpath:
         remedy = "No feed can be judged without the whole path. Check the dialect and this block."
         raise ChiploadError("incomplete", f"{cause.message} {remedy}", cause.line)
     return path
-
-
-def _settings(reader: ProgramReader) -> dict[str, Any]:
-    names = ("home_mm", "tool_radii_mm", "tool_tips", "startup_code")
-    return {name: getattr(reader, name) for name in names}
-
-
-def _reader_of(data: bytes, source: Path, dialect: str, settings: dict[str, Any]) -> ProgramReader:
-    reader = ProgramReader(files.decode(data), dialect, **settings)
-    reader.source.path = source  # its subprograms lie beside it
-    return reader
 
 
 def _adviser(

@@ -168,3 +168,9 @@ def test_added_lines_end_in_a_line_feed_where_returns_are_doubled(edit, head):
 def test_a_stray_byte_beside_no_break_spaces_moves_no_word(edit):
     text = LATHE.encode() + "(Ø)\u00a0G1\u00a0Z-30. F%s ".encode() + b"(\xe9)\nM30\n"
     assert edit(text % b".15") == MARK.encode() + text % b".3"
+
+
+def test_a_guessed_dialect_is_read_back_as_tolerantly_as_it_was_read(edit):
+    """Grbl's own table makes a move of a bare G0."""
+    text = "G21\nG90\nG0X0.Y0.Z5.\nG0\nG1Z-1.F100.\nX50.Y9.\n"
+    assert "F200." in edit(text, dialect=None)

@@ -19,7 +19,7 @@ from cam.workflows.batch.outbox import Outbox
 from cam.workflows.batch.task import Reply, Task
 from cam.workflows.paths import protect_inputs
 
-_VERSION = 1  # a record of any other version is simply made again
+_VERSION = 2  # a record of any other version is simply made again
 _MOST_NAMED = 20  # files in one message
 
 Record = dict[str, Any]
@@ -47,7 +47,9 @@ class Ledger:
         """Put the files of a job in place, and say which older ones it no longer stands for."""
         made = [] if reply.refused else sorted(scratch.iterdir())
         written, before = {each.name: digest(each) for each in made}, _record_at(self._path(task))
-        older = self._files_left(before) - written.keys()
+        older = {
+            name: each for name, each in self._files_left(before).items() if name not in written
+        }
         for name in written:
             other = self._inputs.get(_real(self._folder / name))
             protect_inputs(self._folder / name, (other, *reply.read))
@@ -56,7 +58,7 @@ class Ledger:
         reply.keys["diagnostics"] += map(asdict, _outdated(older))
         if written or older or not reply.failed:
             asked = None if reply.failed else _asked(task)  # what failed is tried again
-            files = {"read": reply.read, "written": written, "older": sorted(older)}
+            files = {"read": reply.read, "written": written, "older": older}
             source = {"source": self._from_folder(task.source), "digest": digest(Path(task.source))}
             record = {"version": _VERSION, "asked": asked, **source, **files, "result": reply.keys}
             self._outbox.write(self._path(task), json.dumps(record).encode())
@@ -85,15 +87,17 @@ class Ledger:
 
     def _copy_foreign(self, task: Task, written: Mapping[str, str | None], before: Record) -> None:
         """Whatever is about to be replaced, unless this input made it."""
-        own = before["written"] if before.get("source") == self._from_folder(task.source) else {}
+        same_input = before.get("source") == self._from_folder(task.source)
+        own = self._files_left(before) if same_input else {}
         for name, new in written.items():
             if digest(self._folder / name) not in (None, new, own.get(name)):
                 self._outbox.keep_copy(name)
                 self._copied.append(name)
 
-    def _files_left(self, record: Record) -> set[str]:
-        names = (*record.get("written", ()), *record.get("older", ()))
-        return {name for name in names if os.path.isfile(self._folder / name)}
+    def _files_left(self, record: Record) -> dict[str, str]:
+        """Those that its input has ever made, with their digests then."""
+        made = dict(record.get("older", {})) | record.get("written", {})
+        return {name: made[name] for name in sorted(made) if os.path.isfile(self._folder / name)}
 
     def _from_folder(self, source: str) -> str:
         """Relative, so that inputs and results can be moved together."""
@@ -109,7 +113,7 @@ class Ledger:
 def _record_at(path: Path) -> Record:
     with suppress(OSError, ValueError, RecursionError):
         record = json.loads(path.read_bytes())
-        if isinstance(record, dict) and record.get("version") == _VERSION and "source" in record:
+        if isinstance(record, dict) and record.get("version") == _VERSION:
             return record
     return {}
 
@@ -128,7 +132,7 @@ def _some(names: Collection[str]) -> str:
     return ", ".join(sorted(names)[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
 
 
-def _outdated(names: set[str]) -> list[Diagnostic]:
+def _outdated(names: Collection[str]) -> list[Diagnostic]:
     message = (
         f"Left from an earlier run, and not made from the input as it is now: {_some(names)}. "
         "Delete what you do not mean to keep."
