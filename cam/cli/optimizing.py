@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from cam.cli.options import Costs, Dialect, Json, Machine, Material, Objective, Stock
+from cam.cli import options as flag
 
 
 def optimize(
@@ -12,24 +12,18 @@ def optimize(
     output: Annotated[
         str | None, Option("-o", "--output", metavar="PATH", help="Else NAME-optimized, here.")
     ] = None,
-    dialect: Dialect = None,
-    machine: Machine = None,
-    material: Material = None,
+    dialect: flag.Dialect = None,
+    machine: flag.Machine = None,
+    material: flag.Material = None,
     tools: Annotated[
         str | None, Option(metavar="PRESET|FILE", help="A tools file, or a LinuxCNC tool table.")
     ] = None,
-    costs: Costs = None,
-    stock: Stock = None,
-    stock_face: Annotated[
-        float | None, Option(metavar="MM", help="The Z of a bar's free end or a block's top.")
-    ] = None,
-    stock_corner: Annotated[
-        tuple[float, float] | None, Option(metavar="X Y", help="A block's least X and Y, in mm.")
-    ] = None,
-    stick_out: Annotated[
-        float | None, Option(metavar="MM", help="From the jaws to the stock's free end.")
-    ] = None,
-    objective: Objective = None,
+    costs: flag.Costs = None,
+    stock: flag.Stock = None,
+    stock_face: flag.StockFace = None,
+    stock_corner: flag.StockCorner = None,
+    stick_out: flag.StickOut = None,
+    objective: flag.Objective = None,
     max_change: Annotated[
         float, Option(metavar="FACTOR", help="The most feed in metal, over the programmed one.")
     ] = 2.0,
@@ -49,7 +43,7 @@ def optimize(
     report: Annotated[
         bool, Option("--report", help="Also write an HTML page that compares before and after.")
     ] = False,
-    json: Json = False,
+    json: flag.Json = False,
 ) -> None:
     """Set a program's feeds and speeds from the real cut, and touch nothing else."""
     keywords = {key: value for key, value in locals().items() if key not in ("program", "json")}

@@ -88,6 +88,15 @@ Stock = Annotated[
     str | None,
     Option(metavar="bar:DxL", help="Or tube:DxdxL, block:XxYxZ (mm), or a drawing."),
 ]
+StockFace = Annotated[
+    float | None, Option(metavar="MM", help="The Z of a bar's free end or a block's top.")
+]
+StockCorner = Annotated[
+    tuple[float, float] | None, Option(metavar="X Y", help="A block's least X and Y, in mm.")
+]
+StickOut = Annotated[
+    float | None, Option(metavar="MM", help="From the jaws to the stock's free end.")
+]
 Objective = Annotated[
     str | None,
     Option(

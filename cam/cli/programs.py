@@ -47,15 +47,9 @@ def simulate(
     thickness: flag.Thickness = None,
     origin: flag.Origin = None,
     material: flag.Material = None,
-    stock_face: Annotated[
-        float | None, Option(metavar="MM", help="The Z of a bar's free end or a block's top.")
-    ] = None,
-    stock_corner: Annotated[
-        tuple[float, float] | None, Option(metavar="X Y", help="A block's least X and Y, in mm.")
-    ] = None,
-    stick_out: Annotated[
-        float | None, Option(metavar="MM", help="From the jaws to the stock's free end.")
-    ] = None,
+    stock_face: flag.StockFace = None,
+    stock_corner: flag.StockCorner = None,
+    stick_out: flag.StickOut = None,
     block_skip: Annotated[bool, Option("--block-skip", help="Skip blocks marked /.")] = False,
     pointless: Annotated[
         PointlessName | None,
