@@ -80,4 +80,4 @@ def main() -> None:
     try:
         app(arguments, prog_name="chipload")
     finally:
-        gc.freeze()  # and again at the exit
+        gc.freeze()  # so that the exit does not search them either

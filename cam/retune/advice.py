@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from cam.diagnostics import Diagnostic
 from cam.toolpath.model import Floats, Toolpath
 
+OVER_LIMIT = 1.005  # of a limit: what the digits of F and S may add
+
 
 @dataclass(frozen=True)
 class Caps:

@@ -7,7 +7,7 @@ import numpy as np
 
 from cam.cutting.milling import LIMITS
 from cam.diagnostics import Diagnostic
-from cam.retune.advice import Loads
+from cam.retune.advice import OVER_LIMIT, Loads
 from cam.retune.milled_cut import MilledCut, ToolCut, fed, has_speed, mm_min_per_feed
 from cam.shop.tools import EndMill
 from cam.toolpath.measure import Indices, measure
@@ -15,7 +15,6 @@ from cam.toolpath.model import Floats, Toolpath
 
 HARD = slice(LIMITS.index("power"), LIMITS.index("deflection"))
 _ROUNDING_MM = 0.005  # of a new end point, in inches too
-_ROUNDING_SHARE = 1.005  # of an F or S word
 
 
 class MilledRun(NamedTuple):
@@ -96,7 +95,7 @@ def _overloads(each: ToolCut, over: Floats, lines: np.typing.NDArray[np.int32]) 
     found = []
     remedy = "Take a lighter cut" if isinstance(each.duty.tool, EndMill) else "Take a smaller tool"
     for limit, ratio in zip(LIMITS[HARD], over, strict=True):
-        if ratio.max(initial=0.0) > _ROUNDING_SHARE:
+        if ratio.max(initial=0.0) > OVER_LIMIT:
             message = f"{each.duty.tool.label} exceeds the {limit} limit. {remedy}, or feed slower."
             code = f"limit-{limit.replace(' ', '-')}"
             found.append(Diagnostic("warning", code, message, int(lines[ratio.argmax()])))

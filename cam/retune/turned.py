@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from cam.cutting.cut import Cut, Setup, edge_change_s, edge_cost, rpm_clamp
 from cam.diagnostics import ChiploadError, Diagnostic
 from cam.retune.adaptive import LOAD_LIMITS
-from cam.retune.advice import Advice, Caps, Loads
+from cam.retune.advice import OVER_LIMIT, Advice, Caps, Loads
 from cam.retune.turned_limits import Cutter, Cutting, Names
 from cam.retune.turned_pieces import Flags, fed_mm, survey
 from cam.shop.motion import Motion
@@ -26,7 +26,6 @@ AIR_SHARE = 0.5  # of the slower axis's top speed
 AIR_MM_MIN, AIR_MM_REV = 5000.0, 5.0
 REAL_GAIN = 0.03  # of the objective, for which an S word is changed
 _FACTORS = np.array([1.0, *(n / 20 for n in range(6, 31) if n != 20)])
-_ROUNDING = 1.005  # of a limit: what the digits of F and S may add
 
 
 @dataclass(frozen=True)
@@ -258,7 +257,7 @@ class TurnedAdviser:
                 outside |= feed[own] < programmed[own] * 0.999
             else:
                 outside = cutting.speed_m_min(rpm).max() < process.least_speed_m_min
-            overloaded = feed[own] < programmed[own] / _ROUNDING
+            overloaded = feed[own] < programmed[own] / OVER_LIMIT
             figures[:, own] = cost_s, starved, moved & (outside | cutter.unsized), overloaded
         return np.array([np.bincount(run[pieces.row], each, run[-1] + 1) for each in figures])
 
@@ -284,6 +283,6 @@ class TurnedAdviser:
 
 
 def _passed(name: str, share: Floats, line: NDArray[np.int32]) -> Iterator[Diagnostic]:
-    for each in np.unique(line[share > _ROUNDING]).tolist():
+    for each in np.unique(line[share > OVER_LIMIT]).tolist():
         message = f"The cut takes {share[line == each].max():.0%} of the limit on {name}."
         yield Diagnostic("warning", "limit-passed", f"{message} Lower the feed or depth.", each)

@@ -102,8 +102,8 @@ def condition_warnings(operations: Sequence[SetOperation]) -> list[Diagnostic]:
 
 
 def _whirling(operations: Sequence[SetOperation]) -> list[Diagnostic]:
-    held = [(done.operation.whirl_rpm, done.operation.name) for done in operations]
-    if not (held_back := [(rpm, name) for rpm, name in held if rpm is not None]):
+    planned = (done.operation for done in operations)
+    if not (held_back := [(op.whirl_rpm, op.name) for op in planned if op.whirl_rpm is not None]):
         return []
     names = ", ".join(dict.fromkeys(name for _, name in held_back))
     message = (

@@ -26,7 +26,7 @@ _JAW_GAP_MM = 3.0  # between the furthest cut and the jaws
 _TRUE_JAW_GAP_MM = 1.0  # where the part sits against a stop
 _SAW_CUT_MM = 2.0  # cleared behind the part when no blade parts it
 _OVERLAP_MM = 0.5  # of the two setups' finishing passes
-_SLENDER_DIAMETERS = 5.0
+SLENDER_DIAMETERS = 5.0
 _SHORTEST_SLENDER_MM = 50.0
 
 
@@ -201,7 +201,7 @@ def _from_casting(ways: list[Profile], shop: Shop, drawn: Profile) -> Route:
 def _wants_tailstock(part: Stock, shop: Shop, length_mm: float) -> bool:
     mean_diameter_mm = 2 * part.outer.area() / -part.back_mm
     return (
-        length_mm > max(_SLENDER_DIAMETERS * mean_diameter_mm, _SHORTEST_SLENDER_MM)
+        length_mm > max(SLENDER_DIAMETERS * mean_diameter_mm, _SHORTEST_SLENDER_MM)
         and shop.machine.tailstock_compliance_mm_n is not None
         and shop.method.allows("slender", "tailstock")
         and bool(shop.turret.centre_drills)

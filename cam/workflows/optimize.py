@@ -25,6 +25,7 @@ from cam.workflows.optimize_notes import rapids_in_stock, why_worse
 from cam.workflows.paths import PathLike, output_path, protect_inputs
 from cam.workflows.programs import open_program, page_beside, whole_toolpath
 from cam.workflows.read_back import seconds_by_row
+from cam.workflows.simulate_options import refuse_other_process, refuse_without_stock
 from cam.workflows.stored import stored_form
 
 if TYPE_CHECKING:  # each process loads only its own models
@@ -138,15 +139,11 @@ def _placing(
     path: Toolpath, stock: object, corner: tuple[float, float] | None, stick_out: float | None
 ) -> dict[str, Any]:
     """The keyword that this process takes."""
-    if path.process == "turn":
-        if corner is not None:
-            raise ChiploadError("option", "--stock-corner is for milling programs. Leave it out.")
-        return {"stick_out": stick_out}
-    if stick_out is not None:
-        raise ChiploadError("option", "--stick-out is for lathe programs. Leave it out.")
-    if corner is not None and stock is None:
-        raise ChiploadError("no-stock", "--stock-corner needs --stock. Give that too.")
-    return {"stock_corner": corner}
+    turning = path.process == "turn"
+    refuse_other_process({"stock_corner": corner, "stick_out": stick_out}, turning=turning)
+    if stock is None:
+        refuse_without_stock({"stock_corner": corner})
+    return {"stick_out": stick_out} if turning else {"stock_corner": corner}
 
 
 def _whole(reader: ProgramReader) -> Toolpath:

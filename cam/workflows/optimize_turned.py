@@ -29,6 +29,7 @@ from cam.toolpath.model import Kind, Toolpath
 from cam.turning.check import check_program
 from cam.turning.chucking import Chucking
 from cam.turning.legs import in_plane, refuse_unless_turning
+from cam.turning.workholding import SLENDER_DIAMETERS
 from cam.workflows.optimize_shop import lathe_shop
 from cam.workflows.programs import Source, is_tool_table, table_units
 from cam.workflows.simulate_guess import Guesser
@@ -36,7 +37,6 @@ from cam.workflows.simulate_header import Header, figure, read_header
 from cam.workflows.simulate_setup import Placing, chucking_of, read_stock
 from cam.workflows.simulate_turret import mounted_tools, with_tool_post
 
-SLENDER_DIAMETERS = 5.0  # out of the jaws; from there `convert` brings up the tailstock
 _FIRST_DEPTH_MM = 1.0  # of the outermost pass, on a bar that nobody described
 _HSS_SPAN = 1.5  # of its top speed; a drill that is run faster must be of carbide
 _FEED_PER_NOSE, _MOST_FEED_MM_REV = 0.75, 0.5  # as in the standard turret's windows

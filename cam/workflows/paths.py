@@ -9,6 +9,8 @@ from cam.diagnostics import ChiploadError
 
 PathLike = str | os.PathLike[str]
 
+SECOND_SETUP = "-setup2"
+
 
 @dataclass(frozen=True)
 class Renaming:
@@ -28,6 +30,10 @@ def output_path(source: Path, output: PathLike | None, suffix: str) -> Path:
     if output is None or names_folder(output):
         return Path(output or "") / (source.stem + suffix)
     return Path(output)
+
+
+def setup_paths(first: Path, setups: int) -> list[Path]:
+    return [first, first.with_stem(first.stem + SECOND_SETUP)][:setups]
 
 
 def names_folder(output: PathLike) -> bool:

@@ -11,6 +11,7 @@ from cam.milling.check import GOUGE_LIMIT_MM
 from cam.milling.deviation_target import target_of
 from cam.report.page.model import Fact, Lathe, Mill, Program
 from cam.report.sheet_simulate import block_facts, chucking_facts
+from cam.retune.advice import OVER_LIMIT
 from cam.retune.milled_cut import MilledCut
 from cam.retune.turned import TurnedAdviser
 from cam.retune.turned_limits import Cutter
@@ -26,8 +27,6 @@ from cam.workflows.report_cuts import Worked, milled_work, turned_work
 from cam.workflows.report_marks import milled_gouges, milled_marks, turned_marks
 from cam.workflows.simulate_milled import MillRun
 from cam.workflows.simulate_stock import LatheRun
-
-_ROUNDING = 1.005  # of a limit: what the digits of F and S may add
 
 
 class Given(NamedTuple):
@@ -77,7 +76,7 @@ def _with_loads(program: Program, run: LatheRun | MillRun, given: Given) -> Prog
 
 def _over_power(path: Toolpath, worked: Worked) -> Iterator[Diagnostic]:
     power_kw, limit_kw = worked.power_kw, worked.power_limit_kw
-    if power_kw is None or limit_kw is None or not (over := power_kw > _ROUNDING * limit_kw).any():
+    if power_kw is None or limit_kw is None or not (over := power_kw > OVER_LIMIT * limit_kw).any():
         return
     message = (
         f"From here on, cuts take up to {power_kw.max():.2f} kW, and the spindle gives "

@@ -115,16 +115,17 @@ def _read(reader: ProgramReader) -> Toolpath:
 def with_block_check(timed: Simulation, job: BlockJob) -> tuple[CheckedSimulation, MillRun]:
     density = None if job.material is None else load_material(job.material).properties.density_kg_m3
     setup = _set_up(Path(timed.input), job)
-    used, toolpath, sheet, placed = setup.machine, setup.toolpath, setup.sheet, []
+    used, toolpath, sheet = setup.machine, setup.toolpath, setup.sheet
     tools = [each.tool.model_copy(update={"number": n}) for n, each in setup.tools.items()]
     cut = track(toolpath, setup.block, tools)
     tabs = tabs_of(toolpath, setup.block, cut.stock.cutters, sheet.thickness_mm) if sheet else []
     check = check_program(
         toolpath, sheet, setup.block, tools, tabs=tabs, motion=used.motion, engagement=cut
     )
+    assumed = list(setup.assumed)
     if sheet and tabs:
         high = short(max(tab.top_z_mm for tab in tabs) + sheet.thickness_mm)
-        placed.append(
+        assumed.append(
             f"Where a cut that goes through hops up, by {high} mm at most, it leaves a tab"
         )
     in_metal_s = float(seconds_by_row(toolpath, used.motion, used.max_rpm) @ check.in_metal)
@@ -147,7 +148,7 @@ def with_block_check(timed: Simulation, job: BlockJob) -> tuple[CheckedSimulatio
             CheckedTool(number=number, kind=each.tool.kind, name=each.tool.name, origin=each.origin)
             for number, each in setup.tools.items()
         ),
-        assumptions=(*setup.assumed, *placed, "The block lies on the table, without clamps"),
+        assumptions=(*assumed, "The block lies on the table, without clamps"),
     )
     return result, MillRun(setup, cut, check)
 

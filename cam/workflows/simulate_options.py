@@ -1,6 +1,6 @@
 """The options of `simulate` that describe stock, and the check that they ask for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -37,7 +37,7 @@ class StockOptions:
     def __post_init__(self) -> None:
         if self.stock is None:
             names = "drawing", "material", "stock_face", "stick_out", *_OF_MILLS
-            self._refuse(names, "no-stock", "needs --stock. Give that too")
+            refuse_without_stock({name: getattr(self, name) for name in names})
 
     def check(self, opener: Opener, dialect: str, machine: Source, tools: Source) -> Check:
         if self.stock is None:
@@ -45,18 +45,18 @@ class StockOptions:
         part, first = (
             None if each is None else Path(each) for each in (self.drawing, self.first_setup)
         )
-        if dialect.endswith("lathe"):
+        turning = dialect.endswith("lathe")
+        refuse_other_process(vars(self), turning=turning)
+        if turning:
             from cam.workflows.simulate_setup import Placing
             from cam.workflows.simulate_stock import StockJob, with_stock_check
 
-            self._refuse(_OF_MILLS, "option", "is for milling programs. Leave it out")
             held = Placing(self.stock_face, self.stick_out)
             job = StockJob(opener, self.stock, part, machine, tools, self.material, held, first)
             return partial(with_stock_check, job=job)
         from cam.workflows.simulate_block import BlockPlacing
         from cam.workflows.simulate_milled import BlockJob, with_block_check
 
-        self._refuse(("stick_out",), "option", "is for lathe programs. Leave it out")
         placing, drawn = (
             BlockPlacing(self.stock_corner, self.stock_face),
             (part, self.thickness, self.origin),
@@ -66,7 +66,17 @@ class StockOptions:
             job=BlockJob(opener, self.stock, tools, self.material, placing, *drawn),
         )
 
-    def _refuse(self, names: tuple[str, ...], code: str, why: str) -> None:
-        for name in names:
-            if getattr(self, name) is not None:
-                raise ChiploadError(code, f"--{name.replace('_', '-')} {why}.")
+
+def refuse_without_stock(given: Mapping[str, object]) -> None:
+    _refuse(given, given, "no-stock", "needs --stock. Give that too")
+
+
+def refuse_other_process(given: Mapping[str, object], *, turning: bool) -> None:
+    names, other = (_OF_MILLS, "milling") if turning else (("stick_out",), "lathe")
+    _refuse(given, names, "option", f"is for {other} programs. Leave it out")
+
+
+def _refuse(given: Mapping[str, object], names: Iterable[str], code: str, why: str) -> None:
+    for name in names:
+        if given.get(name) is not None:
+            raise ChiploadError(code, f"--{name.replace('_', '-')} {why}.")

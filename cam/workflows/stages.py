@@ -17,7 +17,7 @@ from cam.workflows.lathe_program import CheckedSetup
 from cam.workflows.milled_result import MilledProgram, milled_conversion
 from cam.workflows.opening import open_drawing
 from cam.workflows.options import Options
-from cam.workflows.paths import PathLike, output_path, protect_inputs
+from cam.workflows.paths import PathLike, output_path, protect_inputs, setup_paths
 from cam.workflows.read_back import read_posted, refuse_errors, seconds_by_row
 from cam.workflows.request import Request
 from cam.workflows.saved_job import MilledJob, TurnedJob, job_from_json, job_to_json
@@ -45,7 +45,7 @@ def save_stage(
         if stage == "operations":
             texts = [json.dumps({key: keys[key] for key in _OPERATION_KEYS})]
     first = output_path(source, output, f".{stage}.json")
-    paths = [first, first.with_stem(f"{first.stem}-setup2")][: len(texts)]
+    paths = setup_paths(first, len(texts))
     for path in paths:
         protect_inputs(path, (source, *request.files))
     for path, text in zip(paths, texts, strict=True):
@@ -66,7 +66,8 @@ def resume(
     saved = loads(read_text(source, _MAX_BYTES))
     job = job_from_json(dict(saved.job))
     writer = request.found_post(job.post)
-    if saved.title.endswith("setup 2 of 2") and "program_number" not in (post_options or {}):
+    is_second = saved.title.endswith(turned.SETUP_TITLES[1])
+    if is_second and "program_number" not in (post_options or {}):
         writer = writer.with_options(next_program(writer))
     text = writer.write(saved.toolpath, title=saved.title, notes=saved.notes, tools=saved.tools)
     read_back = read_posted(text, writer, job.motion)

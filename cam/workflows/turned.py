@@ -30,9 +30,11 @@ from cam.turning.plan import Plan, PlannedSetup, plan_turning
 from cam.turning.shapes import CHORD_ERROR_MM
 from cam.workflows.lathe_program import CheckedSetup, LatheJob, lathe_program, verify
 from cam.workflows.opening import Opened
-from cam.workflows.paths import PathLike, output_path
+from cam.workflows.paths import PathLike, output_path, setup_paths
 from cam.workflows.request import Request
 from cam.workflows.turned_result import turned_conversion
+
+SETUP_TITLES = ("setup 1 of 2", "setup 2 of 2")
 
 
 def convert_turned(
@@ -41,7 +43,7 @@ def convert_turned(
     """The result, and the text of each file that it names."""
     setups = make_turned(opened, request)
     first = output_path(opened.source, output, setups[0].job.post.suffix)
-    paths = [first, first.with_stem(f"{first.stem}-setup2")][: len(setups)]
+    paths = setup_paths(first, len(setups))
     files = {path: each.program.text for path, each in zip(paths, setups, strict=True)}
     pictures = [path.with_name(f"{path.stem}-toolpath.svg") for path in paths if picture]
     for path, (job, program, check) in zip(pictures, setups, strict=False):
@@ -107,7 +109,7 @@ def checked_setups(plan: Plan, shop: Shop, post: Post, title: str) -> Iterator[C
         chucking = Chucking(
             stock, grip.diameter_mm, grip.z_mm, shop.machine.chuck, planned.tailstock
         )
-        name = f"{title} setup {number} of 2" if len(plan.setups) > 1 else title
+        name = f"{title} {SETUP_TITLES[number - 1]}" if len(plan.setups) > 1 else title
         own = post.with_options(next_program(post)) if number > 1 else post
         job = LatheJob(planned, chucking, shop, own, name, _held_as(plan, number))
         program = lathe_program(job, optimise)

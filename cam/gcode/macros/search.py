@@ -30,9 +30,9 @@ def nearest(indices: list[int], start: int, within: range) -> int | None:
     return None
 
 
-def section(program: Program, index: int) -> range:
+def section(program: Program, index: int, header: str = _HEADER) -> range:
     """The indices of the O program that holds a block; the whole file if it has no O lines."""
-    headers = program.find(_HEADER)
+    headers = program.find(header)
     at = bisect_left(headers, index + 1)
     return range(headers[at - 1] if at else 0, headers[at] if at < len(headers) else len(program))
 

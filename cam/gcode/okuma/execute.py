@@ -1,7 +1,6 @@
 """Runs an Okuma block that is more than plain words: variables, jumps and calls."""
 
 import re
-from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -13,7 +12,7 @@ from cam.gcode.macros.expressions import Value
 from cam.gcode.macros.named.jumps import go, go_always, holds, number
 from cam.gcode.macros.named.statements import Item, items_of, word_of
 from cam.gcode.macros.named.variables import Level, Variables
-from cam.gcode.macros.search import find_file, find_in_files, nearest
+from cam.gcode.macros.search import find_file, find_in_files, nearest, section
 from cam.gcode.okuma.language import CONTINUATION, JoinedProgram
 from cam.gcode.program import Program
 
@@ -31,10 +30,7 @@ class _Files:
 
 
 def _section(program: Program, index: int) -> range:
-    """The lines of the O program that holds a block."""
-    starts = program.find(_PROGRAM)
-    at = bisect_right(starts, index)
-    return range(starts[at - 1] if at else 0, starts[at] if at < len(starts) else len(program))
+    return section(program, index, _PROGRAM)
 
 
 def find_name(run: Interpreter, name: str, here: int) -> int | None:

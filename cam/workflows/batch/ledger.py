@@ -47,20 +47,20 @@ class Ledger:
         """Put the files of a job in place, and say which older ones it no longer stands for."""
         made = [] if reply.refused else sorted(scratch.iterdir())
         written, before = {each.name: digest(each) for each in made}, _record_at(self._path(task))
-        older = {
-            name: each for name, each in self._files_left(before).items() if name not in written
-        }
+        left, source = self._files_left(before), self._from_folder(task.source)
+        older = {name: each for name, each in left.items() if name not in written}
         for name in written:
             other = self._inputs.get(_real(self._folder / name))
             protect_inputs(self._folder / name, (other, *reply.read))
-        self._copy_foreign(task, written, before)
+        self._copy_foreign(written, left if before.get("source") == source else {})
         self._outbox.put(made)
         reply.keys["diagnostics"] += map(asdict, _outdated(older))
         if written or older or not reply.failed:
             asked = None if reply.failed else _asked(task)  # what failed is tried again
             files = {"read": reply.read, "written": written, "older": older}
-            source = {"source": self._from_folder(task.source), "digest": digest(Path(task.source))}
-            record = {"version": _VERSION, "asked": asked, **source, **files, "result": reply.keys}
+            path = Path(task.source)  # which the worker has digested, unless it died
+            origin = {"source": source, "digest": reply.read.get(path.as_posix()) or digest(path)}
+            record = {"version": _VERSION, "asked": asked, **origin, **files, "result": reply.keys}
             self._outbox.write(self._path(task), json.dumps(record).encode())
         return reply
 
@@ -85,10 +85,8 @@ class Ledger:
         source = Path(_real(self._folder), record["source"])
         return _real(source) in self._inputs or digest(source) not in (None, record["digest"])
 
-    def _copy_foreign(self, task: Task, written: Mapping[str, str | None], before: Record) -> None:
-        """Whatever is about to be replaced, unless this input made it."""
-        same_input = before.get("source") == self._from_folder(task.source)
-        own = self._files_left(before) if same_input else {}
+    def _copy_foreign(self, written: Mapping[str, str | None], own: Mapping[str, str]) -> None:
+        """Whatever is about to be replaced, unless it is as this input made it."""
         for name, new in written.items():
             if digest(self._folder / name) not in (None, new, own.get(name)):
                 self._outbox.keep_copy(name)
@@ -96,7 +94,7 @@ class Ledger:
 
     def _files_left(self, record: Record) -> dict[str, str]:
         """Those that its input has ever made, with their digests then."""
-        made = dict(record.get("older", {})) | record.get("written", {})
+        made = record.get("older", {}) | record.get("written", {})
         return {name: made[name] for name in sorted(made) if os.path.isfile(self._folder / name)}
 
     def _from_folder(self, source: str) -> str:

@@ -10,8 +10,7 @@ from pathlib import Path
 from cam.shop.job import names_file
 from cam.workflows.batch.folders import folded
 from cam.workflows.batch.task import Task
-
-SECOND_SETUP = "-setup2"
+from cam.workflows.paths import SECOND_SETUP
 
 Mark = Callable[[Task], str]
 
