@@ -192,8 +192,7 @@ class Duty:
             raise InfeasibleCut(
                 f"{self.tool.label} exceeds the {limit} limit on {self.shop.machine.name} at any "
                 f"feed, cutting {loads.bites.depth_mm[worst]:.3g} mm deep in "
-                f"{self.shop.material.name}. Take a lighter cut (a finishing lap is at full depth, "
-                "and --no-finish leaves it out), or another tool or machine.",
+                f"{self.shop.material.name}. Take a lighter cut, or another tool or machine.",
                 (limit,),
             )
         return shares.min(axis=0) * self.top_mm_min(loads, rpm), shares.argmin(axis=0)

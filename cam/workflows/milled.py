@@ -5,6 +5,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Literal
 
+from cam.cutting.cut import InfeasibleCut
 from cam.cutting.objective import parse_objective
 from cam.diagnostics import ChiploadError, Diagnostic
 from cam.drawing.model import Drawing
@@ -77,9 +78,16 @@ def make_milled(opened: Opened, request: Request) -> MilledProgram:
     shop, post = _shop_and_post(request)
     sheet, title = sheet_for(opened, request), opened.source.stem
     objective, motion = parse_objective(request.objective or "cost"), shop.machine.motion
-    plan = plan_milling(sheet, shop, _block(sheet, request), _options(request), objective)
+    block, options = _block(sheet, request), _options(request)
+    plan = plan_milling(sheet, shop, block, options, objective)
     finishing = finishing_operations(plan)
-    fed = set_feeds(plan.toolpath, plan.block, plan.tools, shop, objective, finishing=finishing)
+    try:
+        fed = set_feeds(plan.toolpath, plan.block, plan.tools, shop, objective, finishing=finishing)
+    except InfeasibleCut as error:
+        if not options.finish or "rpm" in error.limits:
+            raise
+        hint = "If that is a wall's last lap, at full depth, --no-finish leaves it out."
+        raise InfeasibleCut(f"{error} {hint}", error.limits) from error
 
     def posted(toolpath: Toolpath, found: list[Diagnostic]) -> MilledProgram:
         tools = {number: tool_text(tool) for number, tool in plan.tools.items()}

@@ -98,3 +98,11 @@ def test_a_through_hole_is_tapped_with_the_lead_under_the_plate(size, pitch_mm, 
 def test_simulate_times_a_default_program_as_convert_did(samples, here):
     made = cam.convert(samples / "mounting_plate.dxf")
     assert cam.simulate(made.programs[0]).cycle_time_s == pytest.approx(made.cycle_time_s)
+
+
+def test_a_last_lap_that_overloads_the_machine_names_the_flag_that_helps(here):
+    (here / "plate.dxf").write_bytes(Plate(20, {"0": [rectangle(0j, 50, 30)]}).dxf())
+    job = {"process": "mill", "thickness": 20, "machine": "grbl-router", "material": "6061"}
+    with pytest.raises(cam.ChiploadError, match="--no-finish"):
+        cam.convert("plate.dxf", **job)
+    assert cam.convert("plate.dxf", finish=False, **job).verified
